@@ -74,7 +74,8 @@ impl Tour {
     /// The tour along `path` that stops at `visited`, with its score and cost worked out. A step between nodes that
     /// are not neighbours adds nothing, and fails the check.
     pub fn new(network: &Network, path: Vec<NodeId>, visited: Vec<NodeId>) -> Self {
-        let travel: Cost = path.windows(2).filter_map(|step| network.graph.link(step[0], step[1])).map(|l| l.cost).sum();
+        let travel: Cost =
+            path.windows(2).filter_map(|step| network.graph.link(step[0], step[1])).map(|l| l.cost).sum();
         let visits: Cost = visited.iter().map(|&node| network.visit_cost[node as usize]).sum();
         let score = visited.iter().fold(0.0, |sum, &node| sum + network.popularity[node as usize]);
         Tour { path, visited, score, cost: travel + visits }

@@ -1,0 +1,89 @@
+//! The knapsack bound: which candidates can be part of a tour that beats a given score.
+
+use super::query::Length;
+use super::reach::Candidate;
+
+/// Sums of floats are trusted to this share; a tour must be better by more to count as better.
+const ROUNDING: f64 = 1e-12;
+
+/// Popularities are tested for being multiples of one over this, which covers counts, stars and mean ratings.
+const SCORE_SCALE: f64 = 1000.0;
+
+/// The steps in which scores and visit costs move. With whole stars and half hours, a better tour needs a whole star
+/// more, and its visits take a whole number of half hours.
+#[derive(Clone, Copy)]
+pub(super) struct Grain {
+    score: f64,
+    visit: Length,
+}
+
+impl Grain {
+    pub fn of(candidates: &[Candidate]) -> Grain {
+        let scaled = |candidate: &Candidate| {
+            let value = candidate.popularity * SCORE_SCALE;
+            let whole = value.round() as Length;
+            ((value - whole as f64).abs() <= 4.0 * f64::EPSILON * value).then_some(whole)
+        };
+        let score = candidates.iter().try_fold(0, |step, candidate| Some(gcd(step, scaled(candidate)?)));
+        let visit = candidates.iter().fold(0, |step, candidate| gcd(step, candidate.visit));
+        Grain { score: score.unwrap_or(0) as f64 / SCORE_SCALE, visit: visit.max(1) }
+    }
+
+    /// A score that every tour better than `best` reaches.
+    pub fn target(&self, best: f64) -> f64 {
+        let step = self.score - (best + self.score) * ROUNDING;
+        (best + step.max(best * ROUNDING)).max(best.next_up())
+    }
+
+    /// Keeps the candidates, given by falling ratio, that could be among stops worth `need` at a cost of `room`. Each
+    /// one dropped makes the visits dearer, which leaves less for travel and can drop more.
+    pub fn narrow(&self, candidates: &mut Vec<Candidate>, need: f64, room: Length) {
+        loop {
+            let before = candidates.len();
+            let Some(cover) = Cover::of(candidates.iter().map(|c| (c.popularity, c.visit)), need) else {
+                return candidates.clear();
+            };
+            candidates.retain(|candidate| {
+                let for_visits = (room - candidate.travel).div_euclid(self.visit) * self.visit;
+                candidate.visit <= for_visits && cover.fits_with(candidate.popularity, candidate.visit, for_visits)
+            });
+            if candidates.len() == before {
+                return;
+            }
+        }
+    }
+}
+
+/// The cheapest way to collect some popularity if items could be taken in part.
+pub(super) struct Cover {
+    cost: f64,
+    /// What popularity costs in the item taken last.
+    price: f64,
+}
+
+impl Cover {
+    /// `items` are (popularity, cost) by falling ratio; `None` if together they are worth less than `need`.
+    pub fn of(items: impl Iterator<Item = (f64, Length)>, mut need: f64) -> Option<Cover> {
+        let mut spent = 0.0;
+        for (popularity, cost) in items {
+            let cost = cost as f64;
+            if popularity >= need {
+                return Some(Cover { cost: spent + cost * (need / popularity), price: cost / popularity });
+            }
+            need -= popularity;
+            spent += cost;
+        }
+        None
+    }
+
+    /// Whether a cover that has to take this item could cost at most `room`.
+    #[inline]
+    pub fn fits_with(&self, popularity: f64, cost: Length, room: Length) -> bool {
+        let surcharge = (cost as f64 - self.price * popularity).max(0.0);
+        (self.cost + surcharge) * (1.0 - ROUNDING) <= room as f64
+    }
+}
+
+fn gcd(a: Length, b: Length) -> Length {
+    if a == 0 { b } else { gcd(b % a, a) }
+}

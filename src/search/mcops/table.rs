@@ -1,0 +1,178 @@
+//! The complete shortest-path graph on the two ends of a query and some of its candidates.
+
+use super::query::{Length, Query};
+use super::reach::{Candidate, Reach};
+use crate::graph::NodeId;
+
+/// A row of a [`Table`].
+pub(super) type Stop = u32;
+
+/// The source as the start of the tour. Visiting it is a stop of its own, no distance away.
+pub(super) const START: Stop = 0;
+/// The destination as the end of the tour.
+pub(super) const END: Stop = 1;
+/// The candidates' rows follow those of the two ends.
+pub(super) const FIRST_STOP: Stop = 2;
+
+/// Taking a node from the queue lasts about as long as looking at this many links.
+const WORK_PER_NODE: usize = 50;
+
+/// Distances are symmetric; one over the budget stands for all that are longer.
+pub(super) struct Table {
+    nodes: Vec<NodeId>,
+    distances: Vec<Length>,
+    pub popularity: Vec<f64>,
+    pub visit: Vec<Length>,
+    pub budget: Length,
+}
+
+impl Table {
+    /// The true distances; `None` if a limit is hit.
+    pub fn exact(query: &mut Query, reach: &Reach, candidates: &[Candidate]) -> Option<Table> {
+        Table::within(query, reach, candidates, usize::MAX)
+    }
+
+    /// Distances found by looking at about `work` links in all. Those that take more to prove are the lengths of
+    /// paths that may not be the shortest, so a tour that fits the table always fits the graph.
+    pub fn within(query: &mut Query, reach: &Reach, candidates: &[Candidate], work: usize) -> Option<Table> {
+        let ends = [query.instance.source, query.instance.destination];
+        let mut table = Table {
+            nodes: ends.into_iter().chain(candidates.iter().map(|c| c.id)).collect(),
+            distances: Vec::new(),
+            popularity: [0.0; 2].into_iter().chain(candidates.iter().map(|c| c.popularity)).collect(),
+            visit: [0; 2].into_iter().chain(candidates.iter().map(|c| c.visit)).collect(),
+            budget: query.budget,
+        };
+        if query.out_of_room(table.bytes()) {
+            return None;
+        }
+        // Without a memory limit the table may be more than the system grants at once. It then grows row by row.
+        table.distances.try_reserve_exact(table.size().pow(2)).ok();
+        for from_end in [&reach.from_source, &reach.to_destination] {
+            table.distances.extend(table.nodes.iter().map(|&node| from_end[node as usize]));
+        }
+        match &query.network.all_pairs {
+            Some(pairs) => {
+                for from in candidates {
+                    table.distances.extend(table.nodes.iter().map(|&to| query.length(pairs.distance(from.id, to))));
+                }
+            }
+            None => table.explore(query, work)?,
+        }
+        Some(table)
+    }
+
+    fn explore(&mut self, query: &mut Query, work: usize) -> Option<()> {
+        let graph = &query.network.graph;
+        let candidates = &self.nodes[FIRST_STOP as usize..];
+        let mut wanted = vec![false; graph.node_count()];
+        candidates.iter().for_each(|&node| wanted[node as usize] = true);
+        let allowed = work / candidates.len().max(1);
+        let mut cut_short = false;
+        for &from in candidates {
+            let (mut missing, mut spent) = (candidates.len(), 0);
+            query.explorer.run(from, |node| {
+                let go_on = spent <= allowed && !query.watch.expired();
+                missing -= usize::from(wanted[node as usize]);
+                spent += WORK_PER_NODE + graph.links(node).len();
+                go_on && missing > 0
+            });
+            if query.watch.expired_now() {
+                return None;
+            }
+            cut_short |= spent > allowed;
+            self.distances.extend(self.nodes.iter().map(|&to| query.length(query.explorer.distance(to))));
+        }
+        self.mirror();
+        if cut_short && self.distances.iter().any(|&distance| distance > self.budget) {
+            self.close(query)?;
+        }
+        Some(())
+    }
+
+    /// Gives both directions the shorter of their two lengths.
+    fn mirror(&mut self) {
+        let size = self.size();
+        for a in 0..size {
+            for b in 0..a {
+                let shorter = self.distances[a * size + b].min(self.distances[b * size + a]);
+                (self.distances[a * size + b], self.distances[b * size + a]) = (shorter, shorter);
+            }
+        }
+    }
+
+    /// Fills the gaps with paths through other stops (Floyd-Warshall).
+    fn close(&mut self, query: &mut Query) -> Option<()> {
+        let size = self.size();
+        for via in (0..size).rev() {
+            let onward = self.row(via as Stop).to_vec();
+            for (row, &first) in self.distances.chunks_mut(size).zip(&onward).filter(|(_, d)| **d <= self.budget) {
+                row.iter_mut().zip(&onward).for_each(|(known, second)| *known = (*known).min(first + second));
+            }
+            if query.watch.expired_now() {
+                return None;
+            }
+        }
+        Some(())
+    }
+
+    /// How many rows there are, with those of the two ends.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The candidates' rows.
+    pub fn stops(&self) -> std::ops::Range<Stop> {
+        FIRST_STOP..self.size() as Stop
+    }
+
+    #[inline]
+    pub fn row(&self, from: Stop) -> &[Length] {
+        &self.distances[from as usize * self.size()..][..self.size()]
+    }
+
+    #[inline]
+    pub fn distance(&self, from: Stop, to: Stop) -> Length {
+        self.distances[from as usize * self.size() + to as usize]
+    }
+
+    /// What it costs to visit `stop` on the way from `a` to `b`.
+    #[inline]
+    pub fn detour(&self, a: Stop, stop: Stop, b: Stop) -> Length {
+        self.distance(a, stop) + self.visit[stop as usize] + self.distance(b, stop) - self.distance(a, b)
+    }
+
+    /// For each row, the `count` nearest other rows from `first` on, nearest first.
+    pub fn nearest(&self, first: Stop, count: usize) -> Vec<Vec<Stop>> {
+        self.ranked(first, count, |row, other| self.distance(row, other) as u64)
+    }
+
+    /// For each row, the `count` other rows from `first` on with the least `key(row, other)`, least first.
+    pub fn ranked(&self, first: Stop, count: usize, key: impl Fn(Stop, Stop) -> u64) -> Vec<Vec<Stop>> {
+        let rows = self.size() as Stop;
+        let mut others = Vec::new();
+        let rank = |row: Stop| {
+            others.clear();
+            others.extend((first..rows).filter(|&other| other != row).map(|other| (key(row, other), other)));
+            if others.len() > count {
+                others.select_nth_unstable_by_key(count, |other| other.0);
+                others.truncate(count);
+            }
+            others.sort_unstable();
+            others.iter().map(|other| other.1).collect()
+        };
+        (0..rows).map(rank).collect()
+    }
+
+    /// The nodes of `stops`.
+    pub fn nodes(&self, stops: &[Stop]) -> Vec<NodeId> {
+        stops.iter().map(|&stop| self.nodes[stop as usize]).collect()
+    }
+
+    pub fn bytes(&self) -> usize {
+        /// A row's node, popularity and visit cost, and the neighbour lists and marks that methods keep for it.
+        const BYTES_PER_ROW: usize = 400;
+        self.size() * (self.size() * size_of::<Length>() + BYTES_PER_ROW)
+    }
+}
