@@ -1,12 +1,18 @@
-//! Graphs as adjacency arrays, and shortest paths on them.
+//! Graphs as adjacency arrays, shortest paths on them, and the units they are measured in.
 
 mod adjacency;
 mod components;
 mod dijkstra;
+mod earth;
+mod units;
 
 pub use adjacency::{Edge, Graph, Link};
 pub(crate) use components::DisjointSets;
 pub use dijkstra::Dijkstra;
+pub use earth::BoundingBox;
+pub(crate) use earth::{LonLat, METRES_PER_DEGREE, Plane};
+pub(crate) use units::{Area, Bytes, TimeLimit};
+pub use units::{Millimetres, Seconds};
 
 /// A node: an index from 0 into a [`Graph`]. The ids of the input files live in the data set.
 pub type NodeId = u32;

@@ -7,9 +7,11 @@ mod algorithm;
 pub mod lcmsr;
 pub mod mcops;
 mod outcome;
+pub mod sers;
 mod watch;
 
 pub use algorithm::{Algorithm, Parameter, Problem, Settings};
+pub(crate) use outcome::json_number;
 pub use outcome::{Counters, Outcome, Status};
 pub use watch::Watch;
 

@@ -5,14 +5,14 @@ use std::collections::BinaryHeap;
 use ordered_float::OrderedFloat;
 
 use super::Tour;
-use super::query::{Length, Query, peak_bytes, peak_slots, peak_table_bytes};
+use super::query::{Length, Query, peak_bytes, peak_slots};
 use crate::graph::NodeId;
 
 /// Adds the visit with the most popularity for its cost until none fits, and offers the result to `query`. A detour
 /// goes out and back, or takes the place of a step whose two ends are its neighbours. Returns how many were made.
 pub(super) fn extend(query: &mut Query, tour: Tour) -> u64 {
     let nodes = query.network.graph.node_count();
-    let fixed_bytes = nodes * (size_of::<bool>() + size_of::<u32>() + size_of::<Length>());
+    let fixed_bytes = nodes * (size_of::<bool>() + size_of::<u32>() + 2 * size_of::<Length>());
     if query.out_of_room(fixed_bytes) {
         query.offer(tour);
         return 0;
@@ -80,7 +80,7 @@ struct Walk {
     latest_slot: Vec<u32>,
     /// The cheapest link from the node passed to `mark_links` to each of its neighbours.
     link_cost: Vec<Length>,
-    cheapest_offer: foldhash::HashMap<NodeId, Length>,
+    cheapest_offer: Vec<Length>,
     offers: BinaryHeap<Offer>,
 }
 
@@ -93,7 +93,7 @@ impl Walk {
             visited: vec![false; graph.node_count()],
             latest_slot: vec![0; graph.node_count()],
             link_cost: vec![NO_LINK; graph.node_count()],
-            cheapest_offer: Default::default(),
+            cheapest_offer: vec![Length::MAX; graph.node_count()],
             offers: BinaryHeap::new(),
         };
         let mut stops = tour.visited.iter().peekable();
@@ -133,7 +133,7 @@ impl Walk {
             Way::OutAndBack { link } => (link, self.add_slot(from.node, from.next, from.step), link),
             Way::Between { next, out, onward } if from.next == Some(next) => (out, next, onward),
             Way::Between { .. } => {
-                if self.cheapest_offer.get(&offer.node) == Some(&offer.cost) {
+                if self.cheapest_offer[offer.node as usize] == offer.cost {
                     self.offer_anew(query, offer.node);
                 }
                 return false;
@@ -162,7 +162,7 @@ impl Walk {
 
     /// Offers `node` from every slot beside it, after its best offer has lapsed.
     fn offer_anew(&mut self, query: &Query, node: NodeId) {
-        self.cheapest_offer.remove(&node);
+        self.cheapest_offer[node as usize] = Length::MAX;
         self.mark_links(query, node);
         for link in query.network.graph.links(node) {
             let mut twin = self.latest_slot[link.head as usize];
@@ -176,6 +176,7 @@ impl Walk {
         self.unmark_links(query, node);
     }
 
+    #[inline]
     fn offer_detour(&mut self, query: &Query, node: NodeId, from: usize, out: Length, onward: Length) {
         let slot = self.slots[from];
         let way = match slot.next {
@@ -185,6 +186,7 @@ impl Walk {
         self.offer(query, node, from, way);
     }
 
+    #[inline]
     fn offer(&mut self, query: &Query, node: NodeId, from: usize, way: Way) {
         let travel = match way {
             Way::Stay => 0,
@@ -192,11 +194,8 @@ impl Walk {
             Way::Between { out, onward, .. } => out + onward - self.slots[from].step,
         };
         let (popularity, cost) = (query.popularity(node), travel + query.visit(node));
-        if self.visited[node as usize] || popularity == 0.0 || cost > self.spare {
-            return;
-        }
-        let cheapest = self.cheapest_offer.entry(node).or_insert(Length::MAX);
-        if cost < *cheapest {
+        let cheapest = &mut self.cheapest_offer[node as usize];
+        if cost < *cheapest && cost <= self.spare && popularity > 0.0 && !self.visited[node as usize] {
             *cheapest = cost;
             self.offers.push(Offer { ratio: OrderedFloat(popularity / cost.max(0) as f64), node, cost, from, way });
         }
@@ -214,10 +213,7 @@ impl Walk {
     }
 
     fn peak_bytes(&self, more: usize) -> usize {
-        let (offered, room) = (self.cheapest_offer.len(), self.cheapest_offer.capacity());
-        peak_bytes(&self.slots, 2)
-            + peak_table_bytes::<(NodeId, Length)>(offered + more, room)
-            + size_of::<Offer>() * peak_slots(self.offers.len() + more, self.offers.capacity())
+        peak_bytes(&self.slots, 2) + size_of::<Offer>() * peak_slots(self.offers.len() + more, self.offers.capacity())
     }
 
     fn tour(&self, query: &Query) -> Tour {

@@ -22,7 +22,11 @@ impl<'a> Explorer<'a> {
     }
 
     /// Settles nodes, nearest to `source` first, for as long as `go_on` says so. Returns whether it ran out of nodes.
-    pub fn run(&mut self, source: NodeId, mut go_on: impl FnMut(NodeId) -> bool) -> bool {
+    pub fn run(&mut self, source: NodeId, go_on: impl FnMut(NodeId) -> bool) -> bool {
+        self.run_within(self.radius, source, go_on)
+    }
+
+    fn run_within(&mut self, radius: Cost, source: NodeId, mut go_on: impl FnMut(NodeId) -> bool) -> bool {
         self.reset();
         self.reach(source, 0, source);
         while let Some(Reverse((distance, node))) = self.queue.pop() {
@@ -34,7 +38,7 @@ impl<'a> Explorer<'a> {
             }
             for link in self.graph.links(node) {
                 let through = distance.saturating_add(link.cost);
-                if through < self.distance(link.head) && through <= self.radius {
+                if through <= radius && through < self.distance(link.head) {
                     self.reach(link.head, through, node);
                 }
             }
@@ -67,7 +71,9 @@ impl<'a> Explorer<'a> {
 
     /// The nodes of a shortest path, if there is one within the radius.
     pub fn path(&mut self, from: NodeId, to: NodeId) -> Option<Vec<NodeId>> {
-        if self.run(from, |node| node != to) {
+        // On a complete graph, this keeps all but the nearest nodes out of the queue.
+        let radius = self.graph.link(from, to).map_or(self.radius, |link| link.cost.min(self.radius));
+        if self.run_within(radius, from, |node| node != to) {
             return None;
         }
         let before = |&node: &NodeId| (node != from).then(|| self.parent[node as usize]);

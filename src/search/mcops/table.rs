@@ -2,7 +2,7 @@
 
 use super::query::{Length, Query};
 use super::reach::{Candidate, Reach};
-use crate::graph::NodeId;
+use crate::graph::{Graph, NodeId};
 
 /// A row of a [`Table`].
 pub(super) type Stop = u32;
@@ -16,6 +16,17 @@ pub(super) const FIRST_STOP: Stop = 2;
 
 /// Taking a node from the queue lasts about as long as looking at this many links.
 const WORK_PER_NODE: usize = 50;
+
+/// On a complete graph, a search that cannot settle this many nodes finds little that the links do not say.
+const WORTHWHILE_SEARCH: usize = 200;
+
+const NO_ROW: Stop = Stop::MAX;
+
+/// Whether `graph` has an edge for every pair of nodes, as a benchmark has. This goes by their number, and only
+/// decides where work is spent.
+pub(super) fn is_complete(graph: &Graph) -> bool {
+    graph.edges().len() >= graph.node_count() * (graph.node_count() - 1) / 2
+}
 
 /// Distances are symmetric; one over the budget stands for all that are longer.
 pub(super) struct Table {
@@ -62,32 +73,59 @@ impl Table {
         Some(table)
     }
 
+    /// Adds the candidates' rows from the graph.
     fn explore(&mut self, query: &mut Query, work: usize) -> Option<()> {
         let graph = &query.network.graph;
-        let candidates = &self.nodes[FIRST_STOP as usize..];
-        let mut wanted = vec![false; graph.node_count()];
-        candidates.iter().for_each(|&node| wanted[node as usize] = true);
-        let allowed = work / candidates.len().max(1);
-        let mut cut_short = false;
-        for &from in candidates {
-            let (mut missing, mut spent) = (candidates.len(), 0);
-            query.explorer.run(from, |node| {
-                let go_on = spent <= allowed && !query.watch.expired();
-                missing -= usize::from(wanted[node as usize]);
-                spent += WORK_PER_NODE + graph.links(node).len();
-                go_on && missing > 0
-            });
+        let mut rows = vec![NO_ROW; graph.node_count()];
+        self.stops().for_each(|stop| rows[self.nodes[stop as usize] as usize] = stop);
+        let allowed = work / self.size();
+        let mut exact = true;
+        for stop in self.stops() {
+            let from = self.nodes[stop as usize];
+            let links = graph.links(from).len();
+            if is_complete(graph) && allowed < WORTHWHILE_SEARCH * links {
+                self.add_row_of_links(query, from, &rows);
+                exact = false;
+            } else {
+                exact &= self.add_row_by_search(query, from, &rows, allowed);
+            }
             if query.watch.expired_now() {
                 return None;
             }
-            cut_short |= spent > allowed;
-            self.distances.extend(self.nodes.iter().map(|&to| query.length(query.explorer.distance(to))));
+        }
+        if exact {
+            return Some(());
         }
         self.mirror();
-        if cut_short && self.distances.iter().any(|&distance| distance > self.budget) {
-            self.close(query)?;
+        let has_gaps = self.distances.iter().any(|&distance| distance > self.budget);
+        if has_gaps && !is_complete(graph) { self.close(query) } else { Some(()) }
+    }
+
+    /// Returns whether the search proved every distance with the work `allowed`.
+    fn add_row_by_search(&mut self, query: &mut Query, from: NodeId, rows: &[Stop], allowed: usize) -> bool {
+        let graph = &query.network.graph;
+        let (mut missing, mut spent) = (self.stops().len(), 0);
+        let exhausted = query.explorer.run(from, |node| {
+            let go_on = spent <= allowed && !query.watch.expired();
+            missing -= usize::from(rows[node as usize] != NO_ROW);
+            spent += WORK_PER_NODE + graph.links(node).len();
+            go_on && missing > 0
+        });
+        self.distances.extend(self.nodes.iter().map(|&to| query.length(query.explorer.distance(to))));
+        exhausted || missing == 0
+    }
+
+    /// The two ends' columns are left to [`Table::mirror`].
+    fn add_row_of_links(&mut self, query: &Query, from: NodeId, rows: &[Stop]) {
+        let start = self.distances.len();
+        self.distances.resize(start + self.size(), self.budget + 1);
+        let row = &mut self.distances[start..];
+        row[rows[from as usize] as usize] = 0;
+        for link in query.network.graph.links(from) {
+            if let Some(distance) = row.get_mut(rows[link.head as usize] as usize) {
+                *distance = query.length(link.cost).min(*distance);
+            }
         }
-        Some(())
     }
 
     /// Gives both directions the shorter of their two lengths.
@@ -154,13 +192,19 @@ impl Table {
         let mut others = Vec::new();
         let rank = |row: Stop| {
             others.clear();
-            others.extend((first..rows).filter(|&other| other != row).map(|other| (key(row, other), other)));
-            if others.len() > count {
-                others.select_nth_unstable_by_key(count, |other| other.0);
-                others.truncate(count);
+            // Whenever twice as many as needed have come in, the worse half goes and sets the bar for the rest.
+            let mut bar = u64::MAX;
+            for entry in (first..rows).filter(|&other| other != row).map(|other| (key(row, other), other)) {
+                if entry.0 < bar {
+                    others.push(entry);
+                    if others.len() > 2 * count {
+                        bar = others.select_nth_unstable(count).1.0;
+                        others.truncate(count);
+                    }
+                }
             }
             others.sort_unstable();
-            others.iter().map(|other| other.1).collect()
+            others.iter().take(count).map(|other| other.1).collect()
         };
         (0..rows).map(rank).collect()
     }
@@ -172,7 +216,7 @@ impl Table {
 
     pub fn bytes(&self) -> usize {
         /// A row's node, popularity and visit cost, and the neighbour lists and marks that methods keep for it.
-        const BYTES_PER_ROW: usize = 400;
+        const BYTES_PER_ROW: usize = 700;
         self.size() * (self.size() * size_of::<Length>() + BYTES_PER_ROW)
     }
 }

@@ -5,10 +5,10 @@ use std::ops::RangeInclusive;
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
-use super::super::query::Length;
-use super::super::table::{FIRST_STOP, START, Stop, Table};
 use super::route::Route;
 use super::select::Offers;
+use crate::search::mcops::query::Length;
+use crate::search::mcops::table::{FIRST_STOP, START, Stop, Table};
 
 /// How many nearest neighbours a stop's moves consider.
 const NEAREST: usize = 32;

@@ -21,10 +21,10 @@ use race::Race;
 pub(super) const EFFORT: Parameter = Parameter::new("effort", 1.0, 0.001, 10_000.0);
 
 /// About how many links are looked at to fill the table when there are no stored distances.
-const TABLE_WORK: usize = 120_000_000;
+const TABLE_WORK: usize = 50_000_000;
 
-/// Iterated local search (insert, drop, swap, 2-opt, or-opt, perturb) from many starts, of which the better half goes
-/// on after each round. It is seeded and bounded by steps, so the same query always has the same answer.
+/// Iterated local search (insert, drop, swap, 2-opt, or-opt, perturb) from many starts, which borrow parts from each other
+/// and are thinned out round by round. It is seeded and bounded by steps, so the same query always has the same answer.
 ///
 /// Our own method; removing neighbouring strings of stops follows the SISR heuristic of Christiaens and Vanden Berghe.
 /// It begins with the tour of `heuristic` and so is never worse. It ends early when the knapsack bound shows that no
@@ -56,11 +56,4 @@ pub(super) fn improve(query: &mut Query, reach: &Reach, effort: f64, seed: u64) 
     let tour = query.join(table.nodes(best.stops()));
     detours::extend(query, tour);
     iterations
-}
-
-fn tune(i: usize, d: f64) -> f64 {
-    static T: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
-        (0..40).map(|i| std::env::var(format!("T{i}")).ok().map(|v| v.parse().unwrap())).collect()
-    });
-    T[i].unwrap_or(d)
 }

@@ -1,7 +1,7 @@
 //! Moves that shorten the route and keep its stops: 2-opt and or-opt.
 
-use super::super::table::Stop;
 use super::editor::Editor;
+use crate::search::mcops::table::Stop;
 
 /// Or-opt moves strings of up to this many stops.
 const LONGEST_STRING: usize = 3;

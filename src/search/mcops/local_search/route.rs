@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::super::query::Length;
-use super::super::table::{END, START, Stop, Table};
+use crate::search::mcops::query::Length;
+use crate::search::mcops::table::{END, START, Stop, Table};
 
 const OUTSIDE: u32 = u32::MAX;
 

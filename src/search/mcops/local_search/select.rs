@@ -2,10 +2,9 @@
 
 use rand::RngExt;
 
-use super::super::query::Length;
-use super::super::table::{Stop, Table};
 use super::editor::Editor;
-use super::tune;
+use crate::search::mcops::query::Length;
+use crate::search::mcops::table::{Stop, Table};
 
 /// The cheapest known way to insert a stop.
 #[derive(Clone, Copy)]
@@ -17,6 +16,18 @@ struct Offer {
     /// Its popularity, with noise.
     appeal: f64,
 }
+
+/// What leaving out a stop would come to.
+#[derive(Clone, Copy)]
+struct Loss {
+    place: usize,
+    saving: Length,
+    popularity: f64,
+}
+
+/// What a dropped stop saves beyond the excess is of use only if it can be spent again, so no more than this many
+/// mean legs of it count.
+const USEFUL_LEGS: Length = 2;
 
 const NOT_OFFERED: u32 = u32::MAX;
 
@@ -133,26 +144,27 @@ impl Editor<'_> {
     /// Drops the stops with the least popularity for what they cost until the route fits, pinned ones last.
     pub fn drop_stops(&mut self) {
         while self.spare() < 0 && !self.route.stops().is_empty() {
-            let excess = -self.spare();
-            // Saving more than the excess is worth something only if it can be spent again.
-            let useful =
-                excess + excess.max(self.route.cost / self.route.order().len() as Length * tune(0, 2.0) as Length);
-            let (mut worst, mut worst_saving, mut worst_popularity) = (None, -1.0, 0.0);
-            for (place, &stop) in (1..).zip(self.route.stops()) {
-                let saving = self.route.saving(self.table, place).clamp(0, useful) as f64;
-                let popularity = self.table.popularity[stop as usize];
-                if (worst.is_none() || saving * worst_popularity > worst_saving * popularity)
-                    && !self.pinned.contains(stop)
-                {
-                    (worst, worst_saving, worst_popularity) = (Some(place), saving, popularity);
-                }
-            }
-            self.count(self.route.order().len() * 3 / 2);
-            match worst {
+            self.count(2 * self.route.order().len());
+            match self.worst_place() {
                 Some(place) => self.remove(place..=place),
                 None => self.pinned.clear(),
             }
         }
+    }
+
+    fn worst_place(&self) -> Option<usize> {
+        let (excess, mean_leg) = (-self.spare(), self.route.cost / self.route.order().len() as Length);
+        let useful = excess + excess.max(USEFUL_LEGS * mean_leg);
+        let (mut worst, mut worst_saving, mut worst_popularity) = (None, 0.0, 0.0);
+        for (place, &stop) in (1..).zip(self.route.stops()) {
+            let saving = self.route.saving(self.table, place).clamp(0, useful) as f64;
+            let popularity = self.table.popularity[stop as usize];
+            let is_worse = saving * worst_popularity > worst_saving * popularity || worst.is_none();
+            if is_worse && !self.pinned.contains(stop) {
+                (worst, worst_saving, worst_popularity) = (Some(place), saving, popularity);
+            }
+        }
+        worst
     }
 
     /// Drops the string of unpinned stops with the least popularity that makes the route fit, if there is one. No
@@ -189,16 +201,16 @@ impl Editor<'_> {
     /// Returns whether there was one.
     pub fn swap(&mut self) -> bool {
         let (table, spare) = (self.table, self.spare());
-        let bargains = self.cheapest_to_lose();
-        let Some(&(most_saved, ..)) = bargains.first() else { return false };
-        self.collect_offers(spare + most_saved, 0.0);
+        let losses = self.cheapest_to_lose();
+        let Some(dearest) = losses.first() else { return false };
+        self.collect_offers(spare + dearest.saving, 0.0);
         let (mut best, mut best_gain) = (None, (0.0, 0));
         for offer in &self.offers.list {
-            let enough = bargains.partition_point(|bargain| spare + bargain.0 >= offer.cost);
+            let enough = losses.partition_point(|loss| spare + loss.saving >= offer.cost);
             let Some(before) = self.route.place(offer.after) else { continue };
             // A stop beside the gap would take the gap with it.
-            let apart = bargains[..enough].iter().rfind(|bargain| bargain.2 != before && bargain.2 != before + 1);
-            let Some(&(saving, popularity, place)) = apart else { continue };
+            let apart = losses[..enough].iter().rfind(|loss| !(before..=before + 1).contains(&loss.place));
+            let Some(&Loss { place, saving, popularity }) = apart else { continue };
             let gain = (table.popularity[offer.stop as usize] - popularity, saving - offer.cost);
             if gain > best_gain {
                 (best, best_gain) = (Some((place, before, offer.stop)), gain);
@@ -211,15 +223,15 @@ impl Editor<'_> {
         true
     }
 
-    /// The saving, popularity and place of each stop that scores less than all that save more; most saving first.
-    fn cheapest_to_lose(&mut self) -> Vec<(Length, f64, usize)> {
-        let mut front: Vec<(Length, f64, usize)> = Vec::new();
+    /// The stops that score less than all that save more; most saving first.
+    fn cheapest_to_lose(&mut self) -> Vec<Loss> {
+        let mut front: Vec<Loss> = Vec::new();
         for (place, &stop) in (1..).zip(self.route.stops()) {
             let (saving, popularity) = (self.route.saving(self.table, place), self.table.popularity[stop as usize]);
-            let rank = front.partition_point(|other| other.0 >= saving);
-            if rank == 0 || front[rank - 1].1 > popularity {
-                let beaten = front[rank..].iter().take_while(|other| other.1 >= popularity).count();
-                front.splice(rank..rank + beaten, [(saving, popularity, place)]);
+            let rank = front.partition_point(|other| other.saving >= saving);
+            if rank == 0 || front[rank - 1].popularity > popularity {
+                let beaten = front[rank..].iter().take_while(|other| other.popularity >= popularity).count();
+                front.splice(rank..rank + beaten, [Loss { place, saving, popularity }]);
             }
         }
         self.count(4 * self.route.order().len());

@@ -1,7 +1,8 @@
 //! Which candidates the local search works on when there are too many for a table.
 
-use super::super::query::{Length, Query};
-use super::super::reach::Candidate;
+use crate::search::mcops::query::{Length, Query};
+use crate::search::mcops::reach::Candidate;
+use crate::search::mcops::table::is_complete;
 
 /// The list has this many candidates for each stop that a tour could make, within the sizes below.
 const CANDIDATES_PER_STOP: usize = 16;
@@ -20,9 +21,8 @@ pub(super) fn shortlist(query: &Query, candidates: &[Candidate]) -> Vec<Candidat
     if list.len() <= MIN_SIZE {
         return list;
     }
-    let graph = &query.network.graph;
-    let is_complete = graph.edges().len() >= graph.node_count() * (graph.node_count() - 1) / 2;
-    let most = if is_complete || query.network.all_pairs.is_some() { MAX_SIZE } else { MAX_SEARCHED_SIZE };
+    let at_hand = is_complete(&query.network.graph) || query.network.all_pairs.is_some();
+    let most = if at_hand { MAX_SIZE } else { MAX_SEARCHED_SIZE };
     let size = (CANDIDATES_PER_STOP * most_stops(query, candidates)).clamp(MIN_SIZE, most);
     if list.len() > size {
         let price = |c: &Candidate| (c.visit + (c.travel - query.direct_cost) / STOPS_PER_DETOUR + 1) as f64;

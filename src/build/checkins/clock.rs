@@ -1,0 +1,123 @@
+//! Local time. The machine's own zone is never used.
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use chrono::{DateTime, NaiveDate, Offset, TimeDelta, TimeZone};
+use chrono_tz::{TZ_VARIANTS, Tz};
+use foldhash::HashMap;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use tzf_rs::EmbeddedFinder;
+
+use crate::graph::LonLat;
+use crate::ingest::checkins::{Checkin, Checkins, NO_OFFSET};
+use crate::ingest::ledger::Ledger;
+use crate::ingest::times::MILLIS_PER_DAY;
+use crate::{Error, Result};
+
+static FINDER: LazyLock<EmbeddedFinder> = LazyLock::new(EmbeddedFinder::new);
+
+/// A calendar day, written `2012-04-03`.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(super) struct Day(NaiveDate);
+
+impl Day {
+    /// Days since 1970.
+    pub fn number(self) -> i64 {
+        self.0.to_epoch_days().into()
+    }
+}
+
+impl std::str::FromStr for Day {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        text.parse().map(Day).map_err(|_| format!("`{text}` is not a day like 2012-04-03"))
+    }
+}
+
+impl TryFrom<String> for Day {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<Day> for String {
+    fn from(day: Day) -> String {
+        day.0.to_string()
+    }
+}
+
+/// The zones looked up so far, kept by each thread.
+#[derive(Default)]
+pub(super) struct Zones(HashMap<LonLat, Tz>);
+
+impl Zones {
+    /// With more positions than this they seldom repeat, and the map starts again.
+    const CAPACITY: usize = 1 << 15;
+
+    fn at(&mut self, at: LonLat) -> Tz {
+        if self.0.len() >= Self::CAPACITY {
+            self.0.clear();
+        }
+        *self.0.entry(at).or_insert_with(|| FINDER.get_tz_name(at.lon(), at.lat()).parse().unwrap_or(Tz::UTC))
+    }
+}
+
+/// Local time comes from the zone given, else from a row's offset, else from the zone at its coordinates.
+pub(super) struct Clock {
+    given: Option<Tz>,
+}
+
+impl Clock {
+    pub fn new(zone: Option<&str>) -> Result<Self> {
+        let named = |name: &str| {
+            let zone = TZ_VARIANTS.into_iter().find(|zone| zone.name().eq_ignore_ascii_case(name));
+            zone.ok_or_else(|| Error::unknown("time zone", name, TZ_VARIANTS.map(Tz::name)))
+        };
+        Ok(Clock { given: zone.map(named).transpose()? })
+    }
+
+    /// How far a row's local time is ahead of UTC, in milliseconds.
+    fn offset(&self, row: &Checkin, zones: &mut Zones) -> i64 {
+        if self.given.is_none() && row.offset != NO_OFFSET {
+            return i64::from(row.offset) * 60_000;
+        }
+        let zone = self.given.unwrap_or_else(|| zones.at(row.at));
+        let time = DateTime::from_timestamp_millis(row.time).unwrap_or_default().naive_utc();
+        // A repeated hour is taken as the first; a skipped one as if the clock had not yet been put forward.
+        let offset = match row.wall_clock.then(|| zone.offset_from_local_datetime(&time).earliest()) {
+            None => zone.offset_from_utc_datetime(&time),
+            Some(Some(offset)) => offset,
+            Some(None) => zone.offset_from_utc_datetime(&(time - TimeDelta::days(1))),
+        };
+        i64::from(offset.fix().local_minus_utc()) * 1000
+    }
+
+    /// A row's local day, counted from 1970.
+    pub fn day(&self, row: &Checkin, zones: &mut Zones) -> i64 {
+        (row.time + self.offset(row, zones)).div_euclid(MILLIS_PER_DAY)
+    }
+
+    /// Turns wall-clock times into instants, and enters where local time comes from.
+    pub fn settle(&self, file: &mut Checkins, path: &Path, ledger: &mut Ledger) {
+        let wall_clock = file.batches.par_iter_mut().map_init(Zones::default, |zones, rows| {
+            let settle = |row: &mut Checkin| (row.time, row.wall_clock) = (row.time - self.offset(row, zones), false);
+            rows.iter_mut().filter(|row| row.wall_clock).map(settle).count()
+        });
+        if wall_clock.sum::<usize>() > 0 {
+            ledger.guess(path, "times without a zone read as local wall-clock time");
+        }
+        let source = match (self.given, file.batches.iter().flatten().next()) {
+            (Some(zone), _) => format!("in {zone}"),
+            (None, Some(row)) if !file.has_offsets => format!("by the zone at the coordinates, first {}", Zones::default().at(row.at)),
+            (None, Some(_)) => "by the offset column".to_owned(),
+            (None, None) => return,
+        };
+        ledger.guess(path, format!("local days {source}"));
+    }
+}

@@ -1,0 +1,92 @@
+//! Rows to data sets. Each kind has a recipe: its inputs and options, the same as flags and as pipeline keys.
+
+pub(crate) mod attractions;
+pub(crate) mod checkins;
+mod places;
+pub(crate) mod roads;
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::dataset::manifest::{Input, Manifest};
+use crate::dataset::staging::{Staging, Written};
+use crate::error::At;
+use crate::graph::{BoundingBox, LonLat};
+use crate::ingest::ledger::Ledger;
+use crate::ingest::table::ReadOptions;
+use crate::{Error, Result};
+
+/// How to build one data set. It serialises to its options alone, without its paths.
+pub(crate) trait Recipe: Serialize + Clone + Sync {
+    /// Raised when the same inputs and options give a different data set, which makes the stored ones stale.
+    const VERSION: u32;
+
+    /// Each input and its role.
+    fn inputs(&mut self) -> Vec<(&'static str, &mut PathBuf)>;
+
+    fn read_options(&self) -> &ReadOptions;
+
+    /// Writes the data set's tables into `folder`.
+    fn make(&self, folder: &Path, ledger: &mut Ledger) -> Result<Written>;
+}
+
+/// Builds a data set at `out`, whole or not at all.
+pub(crate) fn build(recipe: &impl Recipe, out: &Path, credits: &[String]) -> Result<Manifest> {
+    let mut owned = recipe.clone();
+    let inputs = owned.inputs();
+    for (_, path) in &inputs {
+        let metadata = std::fs::metadata(path).at(path)?;
+        if !(metadata.is_file() || metadata.is_dir()) {
+            return Err(Error::file(path, "is a pipe or device, which cannot be read twice; give a file"));
+        }
+        if path.canonicalize().ok() == out.canonicalize().ok() {
+            return Err(Error::file(out, "is an input too, so it is not replaced; choose another --out"));
+        }
+    }
+    let staging = Staging::begin(out)?;
+    let mut ledger = Ledger::default();
+    credits.iter().for_each(|credit| ledger.credit(credit));
+    let (written, inputs) = std::thread::scope(|scope| {
+        let checksums = scope.spawn(|| inputs.iter().map(|(role, path)| Input::of(role, path)).collect::<Result<Vec<_>>>());
+        (recipe.make(&staging.folder, &mut ledger), checksums.join())
+    });
+    let written = written?;
+    let inputs = inputs.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+    let mut choices = recipe.read_options().column.iter().cloned().map(String::from);
+    if let Some(choice) = choices.find(|choice| !ledger.columns_used.contains(choice)) {
+        return Err(Error::Usage(format!("--column {choice}: no input has that column and a use for that role")));
+    }
+    staging.commit(written, inputs, serde_json::to_value(recipe).at(out)?, ledger)
+}
+
+/// A recipe with the defaults of its flags, so that they are written down once.
+fn flag_defaults<R: clap::Args + clap::FromArgMatches>() -> R {
+    let flags = R::augment_args(clap::Command::new("defaults")).get_matches_from(["defaults", "-"]);
+    R::from_arg_matches(&flags).expect("a recipe needs nothing but its input")
+}
+
+/// The value that occurs most often in sorted `values`; of equals, the first.
+fn commonest<T: Copy + PartialEq>(values: &[T]) -> Option<T> {
+    values.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len()).map(|run| run[0])
+}
+
+/// A data set made from another owes the same credit, and is generated if that one is.
+fn inherit(from: &Manifest, ledger: &mut Ledger) {
+    ledger.generated |= from.generated;
+    from.credits.iter().for_each(|credit| ledger.credit(credit));
+}
+
+/// Warns when `points` mostly miss `area` and would mostly fall in it with their two coordinates exchanged.
+fn warn_if_swapped(path: &Path, points: impl Iterator<Item = LonLat>, area: BoundingBox, ledger: &mut Ledger) {
+    let (mut all, mut inside, mut swapped) = (0, 0, 0);
+    for at in points {
+        all += 1;
+        inside += usize::from(area.contains(at));
+        swapped += usize::from(area.contains(LonLat { east: at.north, north: at.east }));
+    }
+    if swapped > 2 * inside && swapped * 10 > all {
+        let file = crate::support::files::name_of(path);
+        ledger.warn(format!("{file}: latitude and longitude look swapped; see --column lat=… --column lon=…"));
+    }
+}

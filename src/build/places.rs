@@ -1,0 +1,64 @@
+//! Places from whatever `--places` names: a list, an OSM file, a check-in file or a check-in data set.
+
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::commonest;
+use crate::Result;
+use crate::dataset::checkins::Venues;
+use crate::dataset::manifest::{Kind, Manifest};
+use crate::graph::{BoundingBox, LonLat};
+use crate::ingest::categories::Label;
+use crate::ingest::ledger::{Ledger, Reason, Tally};
+use crate::ingest::places::Place;
+use crate::ingest::table::{ReadOptions, Table};
+use crate::ingest::{checkins, container, osm, places};
+
+pub(super) fn load(path: &Path, options: &ReadOptions, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> Result<(Vec<Place>, Tally)> {
+    if path.is_dir() {
+        return of_dataset(path, bbox, ledger);
+    }
+    if osm::recognises(&container::open(path, options.member.as_deref())?) {
+        let extract = osm::read(path, options, None, bbox, ledger)?;
+        return Ok((extract.places, extract.tally));
+    }
+    let table = Table::open(path, options)?;
+    if checkins::recognises(&table) { of_checkins(path, options, bbox, ledger) } else { places::read(table, false, bbox, ledger) }
+}
+
+fn venue(id: &str, name: &str, label: Label, at: LonLat, checkins: usize) -> Place {
+    Place { id: id.to_owned(), name: name.to_owned(), words: label.name.clone(), label, at, popularity: Some(checkins as f64) }
+}
+
+fn of_dataset(folder: &Path, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> Result<(Vec<Place>, Tally)> {
+    let manifest = Manifest::read_kind(folder, Kind::Checkins)?;
+    super::inherit(&manifest, ledger);
+    let Venues { stops, categories, checkins, .. } = Venues::read(folder, &manifest)?;
+    let places = (0..).zip(&stops.positions).filter_map(|(node, at)| {
+        let at = at.filter(|&at| bbox.is_none_or(|bbox| bbox.contains(at)))?;
+        let label = Label::new("", categories.get(node));
+        Some(venue(stops.ids.get(node), stops.names.get(node), label, at, checkins[node as usize] as usize))
+    });
+    let places: Vec<Place> = places.collect();
+    let mut tally = Tally { read: checkins.len() as u64, ..Tally::default() };
+    tally.drop(Reason::OutsideBbox, tally.read - places.len() as u64);
+    Ok((places, tally))
+}
+
+/// Every venue of a raw check-in file. The account is of venues; that of the rows goes into the counts.
+fn of_checkins(path: &Path, options: &ReadOptions, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> Result<(Vec<Place>, Tally)> {
+    let (all, tally) = checkins::read(path, options, None, bbox, ledger)?;
+    ledger.enter_side("checkin", path, tally);
+    let mut rows: Vec<_> = all.batches.into_iter().flatten().map(|row| (row.venue, row.at, row.label)).collect();
+    rows.par_sort_unstable();
+    let places = rows.chunk_by(|a, b| a.0 == b.0).filter_map(|rows| {
+        let (id, at, label) = commonest(rows)?;
+        let name = all.names.get(&id).map_or("", String::as_str);
+        Some(venue(all.venues.get(id), name, all.labels[label as usize].clone(), at, rows.len()))
+    });
+    let mut places: Vec<Place> = places.collect();
+    places.sort_by(|a, b| a.id.cmp(&b.id));
+    let read = places.len() as u64;
+    Ok((places, Tally { read, ..Tally::default() }))
+}

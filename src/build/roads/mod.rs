@@ -1,0 +1,175 @@
+//! From a road file and places to the LCMSR graph and its index.
+
+mod graph;
+mod keywords;
+mod snap;
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Recipe, places, warn_if_swapped};
+use crate::dataset::roads::{Contents, Grid, RoadGraph, Snapped};
+use crate::dataset::staging::Written;
+use crate::graph::{BoundingBox, LonLat, Millimetres, NodeId, Plane};
+use crate::ingest::ledger::{Ledger, Tally};
+use crate::ingest::osm::{self, Network};
+use crate::ingest::places::Place;
+use crate::ingest::table::ReadOptions;
+use crate::ingest::{container, dimacs};
+use crate::{Error, Result};
+use snap::Snap;
+
+/// Build a road graph with places and their keyword index, for `lcmsr`
+#[derive(Clone, Debug, clap::Args, Serialize, Deserialize)]
+#[serde(default = "super::flag_defaults", deny_unknown_fields)]
+pub(crate) struct RoadsRecipe {
+    /// The roads: OpenStreetMap PBF or XML, or a DIMACS .gr file
+    #[arg(value_name = "FILE")]
+    #[serde(skip_serializing)]
+    pub input: PathBuf,
+    /// The .co file of a DIMACS network
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing)]
+    coords: Option<PathBuf>,
+    /// More places: a list, an OSM file, a check-in file or a check-in data set; may be repeated
+    #[arg(long, value_name = "FILE")]
+    #[serde(skip_serializing)]
+    places: Vec<PathBuf>,
+    /// Which OSM ways are roads
+    #[arg(long, default_value = "all")]
+    network: Network,
+    /// Keep only roads and places inside this box
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true)]
+    bbox: Option<BoundingBox>,
+    /// How a place joins the roads
+    #[arg(long, default_value = "node")]
+    snap: Snap,
+    /// Drop a place that is farther than this from any road
+    #[arg(long, value_name = "LENGTH", default_value = "500m")]
+    max_snap: Millimetres,
+    /// The side of the index's grid cells
+    #[arg(long, value_name = "LENGTH", default_value = "500m")]
+    cell_size: Millimetres,
+    /// Add generated places along the roads, this many for each node
+    #[arg(long, value_name = "PER_NODE", num_args = 0..=1, default_missing_value = "1")]
+    generate_places: Option<f64>,
+    /// The seed of generated places
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+/// More generated places for each node than this is a slip of the finger.
+const MOST_GENERATED: f64 = 100.0;
+
+impl Recipe for RoadsRecipe {
+    const VERSION: u32 = 1;
+
+    fn inputs(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
+        let mut inputs = vec![("roads", &mut self.input)];
+        inputs.extend(self.coords.iter_mut().map(|path| ("coords", path)));
+        inputs.extend(self.places.iter_mut().map(|path| ("places", path)));
+        inputs
+    }
+
+    fn read_options(&self) -> &ReadOptions {
+        &self.read
+    }
+
+    fn make(&self, folder: &Path, ledger: &mut Ledger) -> Result<Written> {
+        if self.cell_size < Millimetres::from_metres(1.0) {
+            return Err(Error::Usage("--cell-size must be at least 1m".to_owned()));
+        }
+        let (mut graph, mut places) = self.read_roads(ledger)?;
+        let origin = LonLat::default();
+        let bounds = BoundingBox::around(graph.streets.iter().flat_map(|street| graph.line(street)).chain(graph.positions.iter().copied()));
+        let bounds = bounds.unwrap_or(BoundingBox { min: origin, max: origin });
+        self.add_places(&mut places, &graph, bounds, ledger)?;
+        let on_islands = graph::survey(&graph, ledger);
+        let plane = Plane::around(bounds.centre());
+        let mut places = snap::snap(&mut graph, &on_islands, places, &plane, self.snap, self.max_snap, ledger);
+        let grid = Grid::new(bounds, self.cell_size);
+        order_by_cell(&mut graph, &mut places, &grid);
+        let vocabulary = keywords::invert(&places);
+        ledger.count("terms", vocabulary.len());
+        Contents { graph, places, vocabulary, grid, epsg: plane.epsg }.write(folder)
+    }
+}
+
+impl RoadsRecipe {
+    /// The roads, and the places that the same file holds.
+    fn read_roads(&self, ledger: &mut Ledger) -> Result<(RoadGraph, Vec<Place>)> {
+        let (path, content) = (&self.input, container::open(&self.input, self.read.member.as_deref())?);
+        let (is_osm, opening) = (osm::recognises(&content), content.opening());
+        drop(content);
+        let (graph, places) = if is_osm {
+            if self.coords.is_some() {
+                return Err(Error::Usage("--coords is for DIMACS files; an OSM file has its own coordinates".to_owned()));
+            }
+            let extract = osm::read(path, &self.read, Some(self.network), self.bbox, ledger)?;
+            let graph = graph::from_ways(&extract, ledger);
+            ledger.enter(path, extract.tally);
+            (graph, extract.places)
+        } else if opening.contains("p aux sp co") {
+            return Err(Error::file(path, "holds DIMACS coordinates; give the .gr file, and this one with --coords"));
+        } else if dimacs::recognises(&opening) {
+            let coords = self.coords.as_ref().ok_or_else(|| Error::file(path, "a DIMACS network needs its .co file; give it with --coords"))?;
+            if self.network != Network::All {
+                return Err(Error::Usage("--network needs OSM's tags, which DIMACS files do not have".to_owned()));
+            }
+            (graph::from_dimacs(dimacs::read(path, coords, &self.read)?, self.bbox, ledger), Vec::new())
+        } else {
+            let is_opl = opening.starts_with(['n', 'w', 'r']) && opening[1..].starts_with(|c: char| c.is_ascii_digit());
+            let cause = if is_opl { "the OPL format is not supported; convert with `osmium cat`" } else { "unknown or corrupt format" };
+            return Err(Error::file(path, format!("{cause}; roads are read from OSM PBF, OSM XML and DIMACS .gr")));
+        };
+        if graph.streets.is_empty() {
+            let filtered = self.bbox.is_some() || self.network != Network::All;
+            ledger.warn(if filtered { "no road is left by --bbox and --network" } else { "the file has no roads" });
+        }
+        Ok((graph, places))
+    }
+
+    fn add_places(&self, places: &mut Vec<Place>, graph: &RoadGraph, bounds: BoundingBox, ledger: &mut Ledger) -> Result<()> {
+        for path in &self.places {
+            let (loaded, tally) = places::load(path, &self.read, self.bbox, ledger)?;
+            ledger.enter(path, tally);
+            warn_if_swapped(path, loaded.iter().map(|place| place.at), bounds, ledger);
+            if loaded.iter().all(|place| place.name.is_empty() && place.words.is_empty()) {
+                let file = crate::support::files::name_of(path);
+                ledger.warn(format!("{file}: no place with a name or category is left, so no keyword will find one"));
+            }
+            places.extend(loaded);
+        }
+        if let Some(per_node) = self.generate_places {
+            if !(0.0..=MOST_GENERATED).contains(&per_node) {
+                return Err(Error::Usage(format!("--generate-places is places for each node, from 0 to {MOST_GENERATED}")));
+            }
+            let count = (per_node * graph.positions.len() as f64).round() as usize;
+            places.extend(crate::synth::places_along(&graph.positions, count, self.seed));
+            ledger.rows.absorb(Tally { read: count as u64, ..Tally::default() });
+            ledger.count("generated_places", count);
+            ledger.generated = true;
+        }
+        Ok(())
+    }
+}
+
+/// Puts nodes, edges and places into the order that [`Grid`] describes.
+fn order_by_cell(graph: &mut RoadGraph, places: &mut [Snapped], grid: &Grid) {
+    let mut order: Vec<(u64, NodeId)> = graph.positions.iter().map(|&at| grid.cell(at)).zip(0..).collect();
+    order.par_sort_unstable();
+    let mut renumbered = vec![0; order.len()];
+    (0..).zip(&order).for_each(|(new, &(_, old))| renumbered[old as usize] = new);
+    graph.ids = order.iter().map(|&(_, old)| graph.ids.get(old)).collect();
+    graph.positions = order.iter().map(|&(_, old)| graph.positions[old as usize]).collect();
+    for edge in graph.streets.iter_mut().map(|street| &mut street.edge) {
+        (edge.source, edge.target) = (renumbered[edge.source as usize], renumbered[edge.target as usize]);
+    }
+    graph.streets.par_sort_by_key(|street| street.edge.source);
+    places.iter_mut().for_each(|place| place.node = renumbered[place.node as usize]);
+    places.par_sort_by_cached_key(|place| place.node);
+}

@@ -1,0 +1,76 @@
+//! An attraction data set: popularity, visit costs, travel times and the stored all-pairs table.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::manifest::{Kind, Manifest, Size, damaged};
+use super::sections::{self, Sections};
+use super::staging::Written;
+use super::stops::Stops;
+use super::{EDGES, NODES};
+use crate::Result;
+use crate::graph::{Cost, Graph, NodeId, Seconds};
+use crate::search::mcops::{AllPairs, Instance, Network};
+use crate::support::parquet::{self, column};
+
+pub(super) const ALL_PAIRS: &str = "all-pairs.bin";
+
+/// An attraction graph, for [MCOPS](crate::search::mcops) queries.
+#[derive(Clone, Debug)]
+pub struct Attractions {
+    pub(crate) manifest: Manifest,
+    pub(crate) stops: Stops,
+    pub(crate) network: Arc<Network>,
+}
+
+impl Attractions {
+    /// Opens the folder that `poibench build attractions` wrote.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        let folder = folder.as_ref();
+        let manifest = Manifest::read_kind(folder, Kind::Attractions)?;
+        let nodes = manifest.table(folder, NODES)?;
+        let stops = Stops::read(&nodes)?;
+        let graph = Graph::undirected(stops.ids.len(), stops.read_edges(&manifest.table(folder, EDGES)?, folder)?);
+        let visits = nodes.numbers("visit_seconds")?.into_iter().map(|seconds| seconds as Cost).collect();
+        let mut network = Network::new(graph, nodes.numbers("popularity")?, visits);
+        if manifest.files.contains_key(ALL_PAIRS) {
+            let file = Sections::open(&folder.join(ALL_PAIRS))?;
+            let array = |name| Ok::<_, crate::Error>(file.array::<u32>(name)?.all()?.to_vec());
+            let table = AllPairs::from_parts(stops.ids.len(), array("distances")?, array("predecessors")?);
+            network.all_pairs = Some(table.ok_or_else(|| damaged(folder, "its distances and its nodes disagree"))?);
+        }
+        Ok(Attractions { manifest, stops, network: Arc::new(network) })
+    }
+
+    /// The query between the attractions with the ids or names `source` and `destination`.
+    pub fn instance(&self, source: &str, destination: &str, budget: Seconds) -> Result<Instance> {
+        let find = |key| self.stops.find("attraction", key);
+        Ok(Instance::new(Arc::clone(&self.network), find(source)?, find(destination)?, budget.0))
+    }
+
+    /// A node's id in the input.
+    ///
+    /// # Panics
+    /// If it is not a node of the graph.
+    pub fn id(&self, node: NodeId) -> &str {
+        self.stops.ids.get(node)
+    }
+}
+
+pub(crate) fn write(folder: &Path, stops: &Stops, network: &Network) -> Result<Written> {
+    let mut nodes = stops.columns();
+    nodes.push(column("popularity", network.popularity.iter().copied()));
+    nodes.push(column("visit_seconds", network.visit_cost.iter().map(|&seconds| seconds as i64)));
+    parquet::write(&folder.join(NODES), nodes)?;
+    let edges = network.graph.edges();
+    parquet::write(&folder.join(EDGES), stops.edge_columns(edges))?;
+    if let Some(table) = &network.all_pairs {
+        sections::write(&folder.join(ALL_PAIRS), |file| {
+            file.array("distances", table.distances())?;
+            file.array("predecessors", table.predecessors())
+        })?;
+    }
+    let total_cost = edges.iter().fold(0, |sum: Cost, edge| sum.saturating_add(edge.cost)).into();
+    let size = Size { nodes: stops.ids.len(), edges: edges.len(), total_cost, places: stops.ids.len() };
+    Ok(Written { kind: Kind::Attractions, size, layout: serde_json::json!({}) })
+}

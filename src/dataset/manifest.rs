@@ -1,0 +1,144 @@
+//! `manifest.json`: what a data set is, what it was made from, and how to tell that it is whole.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::support::files::{self, Seal};
+use crate::support::parquet::Stored;
+use crate::{Error, Result};
+
+pub(crate) const MANIFEST: &str = "manifest.json";
+
+/// Marks a manifest as one of ours.
+pub(super) const FORMAT: &str = "poibench-dataset";
+
+/// The layout of a data set's files. Every earlier version must stay readable.
+pub(super) const FORMAT_VERSION: u64 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Kind {
+    Checkins,
+    Roads,
+    Attractions,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::Checkins => "checkins",
+            Kind::Roads => "roads",
+            Kind::Attractions => "attractions",
+        }
+    }
+}
+
+/// A file or data set that a build read.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Input {
+    pub role: String,
+    pub file: String,
+    /// Of a data set, its manifest's.
+    pub sha256: String,
+}
+
+impl Input {
+    pub fn of(role: &str, path: &Path) -> Result<Self> {
+        let content = if path.is_dir() { path.join(MANIFEST) } else { path.to_owned() };
+        Ok(Input { role: role.to_owned(), file: files::name_of(path), sha256: files::sha256(&content)? })
+    }
+}
+
+/// The size of a graph.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Size {
+    pub nodes: usize,
+    pub edges: usize,
+    /// Seconds, or metres for roads.
+    pub total_cost: serde_json::Number,
+    pub places: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub format: String,
+    pub format_version: u64,
+    pub kind: Kind,
+    /// Whether any of it is synthetic.
+    pub generated: bool,
+    #[serde(flatten)]
+    pub size: Size,
+    pub rows_read: u64,
+    pub rows_kept: u64,
+    pub dropped: BTreeMap<String, u64>,
+    pub counts: Map<String, Value>,
+    /// What a reader of this kind needs besides the tables.
+    pub layout: Value,
+    pub inputs: Vec<Input>,
+    pub options: Value,
+    pub guesses: Vec<String>,
+    pub warnings: Vec<String>,
+    pub credits: Vec<String>,
+    pub files: BTreeMap<String, Seal>,
+}
+
+pub(super) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::file(path, format!("the data set is damaged ({cause}); build it again"))
+}
+
+impl Manifest {
+    /// Reads a data set's manifest, and checks that its files are there at their sizes.
+    pub fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(MANIFEST);
+        if !path.is_file() {
+            let cause = if folder.exists() { "not a data set: it has no manifest.json" } else { "no such data set" };
+            return Err(Error::file(folder, format!("{cause}; make one with `poibench build`")));
+        }
+        let bytes = std::fs::read(&path).map_err(|error| Error::file(&path, error))?;
+        let json: Value = serde_json::from_slice(&bytes).map_err(|error| damaged(&path, error))?;
+        if let Some(version) = json["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION) {
+            let cause = format!("format version {version} is newer than this poibench reads ({FORMAT_VERSION}); upgrade poibench");
+            return Err(Error::file(&path, cause));
+        }
+        let manifest: Manifest = serde_json::from_value(json).map_err(|error| damaged(&path, error))?;
+        for (name, seal) in &manifest.files {
+            let path = folder.join(name);
+            let bytes = std::fs::metadata(&path).map_err(|error| damaged(&path, error))?.len();
+            if bytes != seal.bytes {
+                return Err(damaged(&path, format!("{bytes} bytes where {} were written", seal.bytes)));
+            }
+        }
+        Ok(manifest)
+    }
+
+    pub fn read_kind(folder: &Path, kind: Kind) -> Result<Self> {
+        let manifest = Self::read(folder)?;
+        if manifest.kind != kind {
+            let (found, wanted) = (manifest.kind.name(), kind.name());
+            return Err(Error::file(folder, format!("holds {found}, not {wanted}; see `poibench build {wanted} --help`")));
+        }
+        Ok(manifest)
+    }
+
+    /// Compares one file with its checksum.
+    pub fn verify(&self, folder: &Path, name: &str) -> Result<()> {
+        let path = folder.join(name);
+        match self.files.get(name) == Some(&Seal::of(&path)?) {
+            true => Ok(()),
+            false => Err(damaged(&path, "its checksum does not match")),
+        }
+    }
+
+    /// One of the data set's tables, verified.
+    pub fn table(&self, folder: &Path, name: &str) -> Result<Stored> {
+        self.verify(folder, name)?;
+        Stored::read(&folder.join(name))
+    }
+
+    pub(super) fn layout<T: serde::de::DeserializeOwned>(&self, folder: &Path) -> Result<T> {
+        T::deserialize(&self.layout).map_err(|error| damaged(&folder.join(MANIFEST), error))
+    }
+}

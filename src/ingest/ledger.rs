@@ -1,0 +1,191 @@
+//! The account of a build: every guess made, and what became of every row.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::path::Path;
+
+use crate::support::text::{excerpt, thousands};
+use crate::support::{console, files};
+use crate::{Error, Result};
+
+/// At most this many rows of a file are listed in `rejected.csv`; all are counted.
+const LISTED_ROWS: usize = 1_000_000;
+
+/// How many unreadable rows an error shows.
+const SHOWN_ROWS: usize = 3;
+
+/// Why a row was dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reason {
+    MalformedRow,
+    MissingId,
+    UnreadableTime,
+    UnreadableNumber,
+    UnreadableCoordinates,
+    CoordinatesOutOfRange,
+    MissingCoordinates,
+    ZeroCoordinates,
+    RepeatedId,
+    UnknownEndpoint,
+    UnlistedVenue,
+    OutsideBbox,
+    OutsideDates,
+    TooFast,
+    Duplicate,
+    RareVenue,
+    MissingGeometry,
+    FarFromRoads,
+    NotChosen,
+}
+
+impl Reason {
+    /// The key under `dropped`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Reason::MalformedRow => "malformed_row",
+            Reason::MissingId => "missing_id",
+            Reason::UnreadableTime => "unreadable_time",
+            Reason::UnreadableNumber => "unreadable_number",
+            Reason::UnreadableCoordinates => "unreadable_coordinates",
+            Reason::CoordinatesOutOfRange => "coordinates_out_of_range",
+            Reason::MissingCoordinates => "missing_coordinates",
+            Reason::ZeroCoordinates => "zero_coordinates",
+            Reason::RepeatedId => "repeated_id",
+            Reason::UnknownEndpoint => "unknown_endpoint",
+            Reason::UnlistedVenue => "unlisted_venue",
+            Reason::OutsideBbox => "outside_bbox",
+            Reason::OutsideDates => "outside_dates",
+            Reason::TooFast => "too_fast",
+            Reason::Duplicate => "duplicate",
+            Reason::RareVenue => "rare_venue",
+            Reason::MissingGeometry => "missing_geometry",
+            Reason::FarFromRoads => "far_from_roads",
+            Reason::NotChosen => "not_chosen",
+        }
+    }
+
+    /// Many of these mean that the file is misread. Absent coordinates are common in sound files, and do not.
+    fn is_unreadable(self) -> bool {
+        self <= Reason::CoordinatesOutOfRange || matches!(self, Reason::RepeatedId | Reason::UnknownEndpoint)
+    }
+
+    /// A bad row is listed in `rejected.csv`; a sound one that a filter drops is only counted.
+    pub fn is_bad(self) -> bool {
+        self <= Reason::UnknownEndpoint
+    }
+}
+
+/// A bad row.
+#[derive(Clone, Debug)]
+pub(crate) struct Rejected {
+    pub line: u64,
+    pub reason: Reason,
+    pub text: String,
+}
+
+/// Rows read and dropped, from a file or a part of one.
+#[derive(Debug, Default)]
+pub(crate) struct Tally {
+    pub read: u64,
+    pub dropped: BTreeMap<Reason, u64>,
+    pub rejected: Vec<Rejected>,
+}
+
+impl Tally {
+    pub fn drop(&mut self, reason: Reason, rows: u64) {
+        if rows > 0 {
+            *self.dropped.entry(reason).or_default() += rows;
+        }
+    }
+
+    pub fn kept(&self) -> u64 {
+        self.read - self.dropped.values().sum::<u64>()
+    }
+
+    pub fn absorb(&mut self, later: Tally) {
+        self.read += later.read;
+        later.dropped.into_iter().for_each(|(reason, rows)| self.drop(reason, rows));
+        self.rejected.extend(later.rejected.into_iter().take(LISTED_ROWS - self.rejected.len()));
+    }
+
+    /// Fails when more than `percent` of the rows are unreadable, or when all are bad.
+    pub fn judge(&self, path: &Path, percent: f64) -> Result<()> {
+        let count = |test: fn(Reason) -> bool| self.dropped.iter().filter(|d| test(*d.0)).map(|d| d.1).sum::<u64>();
+        let unreadable = count(Reason::is_unreadable);
+        let (mut cause, shown): (String, fn(Reason) -> bool) = if self.read == 0 {
+            return Err(Error::file(path, "the file has no rows"));
+        } else if unreadable as f64 * 100.0 > percent * self.read as f64 {
+            let (bad, all) = (thousands(unreadable), thousands(self.read));
+            (format!("{bad} of {all} rows are unreadable, over the {percent}% of --max-unreadable"), Reason::is_unreadable)
+        } else if count(Reason::is_bad) == self.read {
+            ("no row is usable".to_owned(), Reason::is_bad)
+        } else {
+            return Ok(());
+        };
+        for row in self.rejected.iter().filter(|row| shown(row.reason)).take(SHOWN_ROWS) {
+            cause += &format!("\n  line {}: {}: {}", row.line, row.reason.name().replace('_', " "), excerpt(&row.text));
+        }
+        if self.dropped.get(&Reason::CoordinatesOutOfRange).is_some_and(|&rows| rows * 2 > unreadable) {
+            cause += "\n  latitude and longitude may be swapped or not in degrees; see --column lat=… --column lon=…";
+        }
+        Err(Error::file(path, cause))
+    }
+}
+
+/// What a build has to say for itself. All of it goes into the data set.
+#[derive(Debug, Default)]
+pub(crate) struct Ledger {
+    /// The rows of the main input: check-ins, places or attractions.
+    pub rows: Tally,
+    /// The bad rows of every input, by file name.
+    pub rejected: Vec<(String, Vec<Rejected>)>,
+    pub guesses: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Counts by step.
+    pub counts: serde_json::Map<String, serde_json::Value>,
+    /// The `--column` choices that some table has used.
+    pub columns_used: Vec<String>,
+    /// Whether any input was made by the generator.
+    pub generated: bool,
+    pub credits: Vec<String>,
+}
+
+impl Ledger {
+    pub fn guess(&mut self, path: &Path, guess: impl Display) {
+        let guess = format!("{}: {guess}", files::name_of(path));
+        console::note(format_args!("  {guess}"));
+        self.guesses.push(guess);
+    }
+
+    pub fn warn(&mut self, warning: impl Display) {
+        console::warn(&warning);
+        self.warnings.push(warning.to_string());
+    }
+
+    /// Adds to the count called `name`.
+    pub fn count(&mut self, name: &str, count: impl TryInto<u64>) {
+        let before = self.counts.get(name).and_then(|count| count.as_u64()).unwrap_or(0);
+        self.counts.insert(name.to_owned(), (before + count.try_into().unwrap_or(0)).into());
+    }
+
+    pub fn credit(&mut self, credit: &str) {
+        if !self.credits.iter().any(|known| known == credit) {
+            self.credits.push(credit.to_owned());
+        }
+    }
+
+    /// Enters rows of the main input.
+    pub fn enter(&mut self, path: &Path, mut tally: Tally) {
+        self.rejected.push((files::name_of(path), std::mem::take(&mut tally.rejected)));
+        self.rows.absorb(tally);
+    }
+
+    /// Enters the rows of a side input, whose counts go under `role`.
+    pub fn enter_side(&mut self, role: &str, path: &Path, tally: Tally) {
+        self.count(&format!("{role}_rows_read"), tally.read);
+        for (reason, &rows) in &tally.dropped {
+            self.count(&format!("{role}_{}", reason.name()), rows);
+        }
+        self.rejected.push((files::name_of(path), tally.rejected));
+    }
+}

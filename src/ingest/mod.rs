@@ -1,0 +1,15 @@
+//! Bytes to typed rows: tables, times, check-ins, places, OpenStreetMap, DIMACS and benchmark files.
+
+pub(crate) mod attractions;
+pub(crate) mod categories;
+pub(crate) mod checkins;
+pub(crate) mod container;
+pub(crate) mod dimacs;
+pub(crate) mod ledger;
+pub(crate) mod orienteering;
+pub(crate) mod osm;
+pub(crate) mod places;
+pub(crate) mod stp;
+pub(crate) mod table;
+pub(crate) mod terms;
+pub(crate) mod times;

@@ -1,0 +1,125 @@
+//! Roads and places from OpenStreetMap files, PBF or XML.
+
+mod block;
+mod passes;
+mod pbf;
+mod tags;
+mod xml;
+
+use std::path::Path;
+
+use foldhash::{HashMap, HashSet};
+use geo::{Centroid, LineString, MultiLineString, Polygon};
+use rayon::prelude::*;
+
+use block::Kind;
+use passes::OsmFile;
+pub(crate) use tags::Network;
+
+use super::container::Content;
+use super::ledger::{Ledger, Reason, Tally};
+use super::places::Place;
+use super::table::ReadOptions;
+use crate::Result;
+use crate::graph::{BoundingBox, LonLat};
+
+pub(crate) const CREDIT: &str = "© OpenStreetMap contributors";
+
+/// The generator signs its PBF files with this, which marks whatever is built from them.
+pub(crate) const GENERATOR: &str = "poibench generate";
+
+/// Whether a file is OpenStreetMap data in a format that is read.
+pub(crate) fn recognises(content: &Content) -> bool {
+    pbf::recognises(&content.head) || content.opening().starts_with('<')
+}
+
+/// What a build needs of a file.
+pub(crate) struct Extract {
+    /// The nodes that roads and places use, by id.
+    pub nodes: Vec<(i64, LonLat)>,
+    /// Each road way's nodes as indexes into `nodes`, in the order of the ways' ids. `None` is a missing node.
+    pub roads: Vec<Vec<Option<u32>>>,
+    pub places: Vec<Place>,
+    /// The account of the places.
+    pub tally: Tally,
+}
+
+struct Way {
+    id: i64,
+    nodes: Vec<i64>,
+    is_road: bool,
+    place: Option<Box<Place>>,
+}
+
+/// Sorts by id, keeping the first of any object that a merged file holds twice.
+fn in_order<T: Send>(mut objects: Vec<T>, id: impl Fn(&T) -> i64 + Sync) -> Vec<T> {
+    objects.par_sort_by_key(&id);
+    objects.dedup_by_key(|object| id(object));
+    objects
+}
+
+/// Reads the places, and with a `network` the roads. With a box, nothing outside it is held.
+pub(crate) fn read(
+    path: &Path,
+    options: &ReadOptions,
+    network: Option<Network>,
+    bbox: Option<BoundingBox>,
+    ledger: &mut Ledger,
+) -> Result<Extract> {
+    let mut file = OsmFile::new(path, options);
+    let inside = |at: LonLat| bbox.is_none_or(|bbox| bbox.contains(at));
+    let areas = file.pass(Kind::Relation, |block, relation| {
+        let place = tags::place(block, relation, "relation").filter(|_| block.tag(relation, "type") == Some("multipolygon"))?;
+        Some((relation.id, place, block.members(relation).to_vec()))
+    })?;
+    let rings: HashSet<i64> = areas.iter().flat_map(|area| area.2.iter().copied()).collect();
+    let in_box: Option<HashSet<i64>> = match bbox {
+        Some(_) => Some(file.pass(Kind::Node, |_, node| inside(node.at).then_some(node.id))?.into_iter().collect()),
+        None => None,
+    };
+    let ways = file.pass(Kind::Way, |block, way| {
+        let nodes = block.members(way);
+        if in_box.as_ref().is_some_and(|in_box| !nodes.iter().any(|node| in_box.contains(node))) {
+            return None;
+        }
+        let (is_road, place) = (network.is_some_and(|n| n.admits(block, way)), tags::place(block, way, "way").map(Box::new));
+        (is_road || place.is_some() || rings.contains(&way.id)).then(|| Way { id: way.id, nodes: nodes.to_vec(), is_road, place })
+    })?;
+    let mut ways = in_order(ways, |way| way.id);
+    let mut index: HashMap<i64, Option<u32>> = ways.iter().flat_map(|way| way.nodes.iter().map(|&id| (id, None))).collect();
+    let nodes = file.pass(Kind::Node, |_, node| (inside(node.at) && index.contains_key(&node.id)).then_some((node.id, node.at)))?;
+    let nodes = in_order(nodes, |node| node.0);
+    index.extend((0..).zip(&nodes).map(|(position, node)| (node.0, Some(position))));
+    let points = file.pass(Kind::Node, |block, node| Some((node.id, inside(node.at).then(|| tags::place(block, node, "node"))??)))?;
+
+    let outline = |way: &Way| way.nodes.iter().filter_map(|id| Some(nodes[index[id]? as usize].1.degrees())).collect();
+    let way = |id: &i64| ways.binary_search_by_key(id, |way| way.id).ok().map(|found| &ways[found]);
+    let areas = in_order(areas, |area| area.0).into_iter().map(|area| (area.1, area.2.iter().filter_map(way).map(outline).collect()));
+    let areas: Vec<(Place, Vec<LineString>)> = areas.filter(|area: &(_, Vec<_>)| bbox.is_none() || !area.1.is_empty()).collect();
+    let outlines: Vec<_> = ways.iter_mut().filter_map(|way| Some((*way.place.take()?, vec![outline(way)]))).collect();
+    let mut places: Vec<Place> = in_order(points, |point| point.0).into_iter().map(|point| point.1).collect();
+    ledger.count("place_nodes", places.len());
+    ledger.count("place_ways", outlines.len());
+    ledger.count("place_relations", areas.len());
+    let mut tally = Tally { read: (places.len() + outlines.len() + areas.len()) as u64, ..Tally::default() };
+    places.extend(outlines.into_iter().chain(areas).filter_map(|(place, lines)| Some(Place { at: centre(lines)?, ..place })));
+    tally.drop(Reason::MissingGeometry, tally.read - places.len() as u64);
+
+    ["osm_nodes", "osm_ways", "osm_relations"].iter().zip(file.counts).for_each(|(name, count)| ledger.count(name, count));
+    if file.writer == GENERATOR {
+        ledger.generated = true;
+    } else {
+        ledger.credit(CREDIT);
+    }
+    let roads = ways.par_iter().filter(|way| way.is_road).map(|way| way.nodes.iter().map(|id| index[id]).collect()).collect();
+    Ok(Extract { nodes, roads, places, tally })
+}
+
+/// The centroid of a closed way's area, or else of the lines that are there.
+fn centre(mut lines: Vec<LineString>) -> Option<LonLat> {
+    let centroid = match &lines[..] {
+        [ring] if ring.is_closed() => Polygon::new(lines.pop()?, Vec::new()).centroid(),
+        _ => MultiLineString(lines).centroid(),
+    }?;
+    LonLat::new(centroid.x(), centroid.y())
+}

@@ -1,0 +1,59 @@
+//! Place lists and venue lists.
+
+use super::categories::Label;
+use super::ledger::{Ledger, Reason, Tally};
+use super::table::{Columns, Layout, Role, Row, Table, values};
+use crate::Result;
+use crate::graph::{BoundingBox, LonLat};
+
+use Role::{Category, CategoryId, Id, Lat, Lon, Name, Point, Popularity, Text};
+
+const ROLES: &[Role] = &[Lat, Lon, Point, Id, Name, CategoryId, Category, Text, Popularity];
+
+const LAYOUTS: &[Layout] = &[
+    ("venue list", &[Some(Id), Some(Name), Some(Lat), Some(Lon)]),
+    ("Foursquare TIST2015 venues", &[Some(Id), Some(Lat), Some(Lon), Some(Category), None]),
+    ("venue list with categories", &[Some(Id), Some(Name), Some(Lat), Some(Lon), Some(Category)]),
+];
+
+/// A point of interest.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Place {
+    pub id: String,
+    pub name: String,
+    pub label: Label,
+    /// The words besides its name that a keyword may match.
+    pub words: String,
+    pub at: LonLat,
+    /// Check-ins or a rating.
+    pub popularity: Option<f64>,
+}
+
+/// Reads a list of places, or with `venues` one that needs ids. A place without an id is called by its line.
+pub(crate) fn read(
+    table: Table,
+    venues: bool,
+    bbox: Option<BoundingBox>,
+    ledger: &mut Ledger,
+) -> Result<(Vec<Place>, Tally)> {
+    let required: &[Role] = if venues { &[Id, Lat, Lon] } else { &[Lat, Lon] };
+    let columns = Columns::settle(&table, ROLES, required, LAYOUTS, ledger)?;
+    let (file, decimal_commas) = (crate::support::files::name_of(&table.path), table.has_decimal_commas());
+    let parse = |row: &Row| {
+        let get = |role| Some(row.get(&columns, role)).filter(|text| !values::is_absent(text));
+        let at = values::position(row, &columns)?;
+        if bbox.is_some_and(|bbox| !bbox.contains(at)) {
+            return Err(Reason::OutsideBbox);
+        }
+        let id = match get(Id) {
+            Some(id) => id.to_owned(),
+            None if venues => return Err(Reason::MissingId),
+            None => format!("{file}:{}", row.line),
+        };
+        let popularity = get(Popularity).map(|text| values::amount(text, decimal_commas).ok_or(Reason::UnreadableNumber));
+        let label = Label::new(get(CategoryId).unwrap_or_default(), get(Category).unwrap_or_default());
+        let words = [label.name.as_str(), get(Text).unwrap_or_default()].join(" ").trim().to_owned();
+        Ok(Place { id, name: get(Name).unwrap_or_default().to_owned(), label, words, at, popularity: popularity.transpose()? })
+    };
+    table.collect(ledger, parse)
+}

@@ -1,0 +1,179 @@
+//! The one table reader, for check-ins, venues, place lists and graph tables.
+//!
+//! [`Table::open`] works out container, encoding, format and header from the start of a file. [`Table::scan`] then
+//! streams all of it through a parser, a piece on each thread, and accounts for every row.
+
+mod columns;
+mod delimited;
+mod encoding;
+mod json;
+mod options;
+mod parquet;
+mod pieces;
+mod scan;
+pub(crate) mod values;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_8};
+
+pub(crate) use columns::{Columns, Layout, Role};
+pub(crate) use encoding::decode_whole;
+pub(crate) use options::{ColumnChoice, ReadOptions};
+pub(crate) use pieces::Pieces;
+pub(crate) use scan::Row;
+
+use super::container::{self, Content, Stream};
+use crate::{Error, Result};
+
+/// How many records the format and the layout are judged by.
+const SAMPLE: usize = 200;
+
+/// How far down a header may stand, below titles and comments.
+const HEADER_DEPTH: usize = 30;
+
+/// A JSON array or GeoJSON file is held in memory, up to this size.
+const LARGEST_DOCUMENT: u64 = 256 << 20;
+
+/// Rows that are split already, each with its line.
+type Cells = Vec<(u64, Vec<String>)>;
+
+enum Body {
+    /// Records above `first_line` are titles and the header.
+    Delimited { pieces: Pieces, delimiter: u8, first_line: u64 },
+    JsonLines(Pieces),
+    Parquet(parquet::Slices),
+    Document(Cells),
+}
+
+/// An opened table.
+pub(crate) struct Table<'a> {
+    pub path: PathBuf,
+    options: &'a ReadOptions,
+    /// The guess, in words.
+    format: String,
+    header: Option<Vec<String>>,
+    /// How many fields a row has.
+    width: usize,
+    /// The first rows.
+    sample: Vec<Vec<String>>,
+    body: Body,
+}
+
+impl<'a> Table<'a> {
+    pub fn open(path: &Path, options: &'a ReadOptions) -> Result<Self> {
+        let content = container::open(path, options.member.as_deref())?;
+        let table = |format: &str, header: Vec<String>, sample, body| {
+            let (path, format, width) = (path.to_owned(), format.to_owned(), header.len());
+            Ok(Table { path, options, format, header: Some(header), width, sample, body })
+        };
+        if content.head.starts_with(b"PAR1") {
+            let slices = parquet::Slices::open(path)?;
+            let sample = slices.read(0, SAMPLE)?.into_iter().map(|row| row.1).collect();
+            return table("Parquet", slices.header.clone(), sample, Body::Parquet(slices));
+        }
+        let opening = content.opening();
+        let (stream, encoding) = as_utf8(content, options)?;
+        if is_document(&opening) {
+            let text = read_document(path, stream)?;
+            let records = json::records(path, &text)?;
+            let header = json::header(records.iter().map(|record| record.1));
+            let rows: Cells = records.iter().map(|&(line, record)| (line, json::row(record, &header))).collect();
+            let sample = rows.iter().take(SAMPLE).map(|row| row.1.clone()).collect();
+            return table(&format!("{encoding}JSON"), header, sample, Body::Document(rows));
+        }
+        let pieces = Pieces::new(path, stream)?;
+        let preview = pieces.preview()?.decode(path)?.0;
+        if opening.starts_with('{') {
+            let header = json::header(preview.lines());
+            if header.is_empty() {
+                let cause = serde_json::from_str::<serde_json::Value>(preview.trim().lines().next().unwrap_or_default());
+                let cause = cause.map_or_else(|error| error.to_string(), |_| "it has no values".to_owned());
+                return Err(Error::line(path, 1, format!("neither GeoJSON nor one JSON object a line: {cause}")));
+            }
+            let sample = preview.lines().take(SAMPLE).map(|line| json::row(line, &header)).collect();
+            return table(&format!("{encoding}JSON Lines"), header, sample, Body::JsonLines(pieces));
+        }
+        Self::delimited(path, options, pieces, &preview, &encoding)
+    }
+
+    fn delimited(path: &Path, options: &'a ReadOptions, mut pieces: Pieces, preview: &str, encoding: &str) -> Result<Self> {
+        let delimiter = delimited::sniff(preview, SAMPLE);
+        pieces.delimiter = Some(delimiter);
+        let mut records = delimited::sample(preview, delimiter, SAMPLE);
+        let filled = |cells: &[String]| cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let found = records.iter().take(HEADER_DEPTH).position(|record| columns::is_header(&record.1, &options.column));
+        let (header, width, first_line) = if let Some(index) = found {
+            let (line, mut header) = records.drain(..=index).next_back().unwrap_or_default();
+            header.truncate(filled(&header));
+            (Some(header.clone()), header.len(), line + 1)
+        } else {
+            let width = delimited::usual_width(records.iter().map(|record| filled(&record.1))).map_or(1, |usual| usual.0);
+            let is_title = |cells: &[String]| cells[0].starts_with('#') || (filled(cells) == 1 && width > 1);
+            records.drain(..records.iter().take(HEADER_DEPTH).take_while(|record| is_title(&record.1)).count());
+            (None, width, records.first().ok_or_else(|| Error::file(path, "the file has no rows"))?.0)
+        };
+        let separator = match delimiter {
+            b'\t' => "tab",
+            b',' => "comma",
+            b';' => "semicolon",
+            b'|' => "bar",
+            _ => "space",
+        };
+        let (format, body) = (format!("{encoding}{separator}-separated"), Body::Delimited { pieces, delimiter, first_line });
+        let sample = records.into_iter().map(|record| record.1).collect();
+        Ok(Table { path: path.to_owned(), options, format, header, width, sample, body })
+    }
+
+    /// The same table, to be read once more.
+    pub fn reopen(&self) -> Result<Self> {
+        Table::open(&self.path, self.options)
+    }
+
+    /// A column's name, or its number where there is no header.
+    pub fn column_name(&self, index: usize) -> String {
+        self.header.as_ref().map_or((index + 1).to_string(), |header| crate::support::text::excerpt(&header[index]))
+    }
+
+    /// The first values of a column that are not empty.
+    pub fn sampled(&self, index: usize) -> impl Iterator<Item = &str> {
+        self.sample.iter().filter_map(move |row| row.get(index)).map(String::as_str).filter(|value| !value.is_empty())
+    }
+
+    /// Whether a comma in a number can only be a decimal one.
+    pub fn has_decimal_commas(&self) -> bool {
+        matches!(self.body, Body::Delimited { delimiter: b';', .. })
+    }
+}
+
+/// The content as UTF-8 (or, undeclared, Windows-1252), and the name of any other encoding it came in.
+pub(crate) fn as_utf8(content: Content, options: &ReadOptions) -> Result<(Stream, String)> {
+    let named = options.encoding.as_ref().map(|name| {
+        let label = name.to_lowercase().replace("latin-1", "latin1").replace("cp932", "shift_jis").replace("cp936", "gbk");
+        let usual = ["utf-8", "utf-16le", "windows-1250", "windows-1251", "windows-1252", "shift_jis", "gbk", "big5", "euc-kr"];
+        Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| Error::unknown("encoding", name, usual))
+    });
+    Ok(match encoding::detect(&content.head).or(named.transpose()?) {
+        Some(encoding) if encoding != UTF_8 || options.encoding.is_some() => {
+            (Box::new(encoding::Transcoded::new(content.stream, encoding)), format!("{}, ", encoding.name()))
+        }
+        _ => (content.stream, String::new()),
+    })
+}
+
+fn is_document(opening: &str) -> bool {
+    let after_bracket = opening.strip_prefix('[').map(str::trim_start);
+    after_bracket.is_some_and(|rest| rest.starts_with(['{', '[', ']']))
+        || (opening.starts_with('{') && (opening.contains("\"featurecollection\"") || opening.contains("\"features\"")))
+}
+
+fn read_document(path: &Path, stream: Stream) -> Result<String> {
+    let mut bytes = Vec::new();
+    stream.take(LARGEST_DOCUMENT).read_to_end(&mut bytes).map_err(|error| container::unreadable(path, &error))?;
+    if bytes.len() as u64 == LARGEST_DOCUMENT {
+        let limit = LARGEST_DOCUMENT >> 20;
+        return Err(Error::file(path, format!("over the limit of {limit} MiB for one JSON document; save it as JSON Lines")));
+    }
+    decode_whole(bytes).map_err(|cause| Error::file(path, cause))
+}

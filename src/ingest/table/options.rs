@@ -1,0 +1,73 @@
+//! The flags that settle what a file leaves ambiguous.
+
+use serde::{Deserialize, Serialize};
+
+use super::columns::Role;
+use crate::ingest::times::DateOrder;
+
+const DEFAULT_UNREADABLE_PERCENT: f64 = 5.0;
+
+/// How to read tables. They apply to every table of a build.
+#[derive(Clone, Debug, clap::Args, Serialize, Deserialize)]
+#[command(next_help_heading = "Reading tables")]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ReadOptions {
+    /// Which column plays a role, by name or by number from 1: lat="Venue Latitude", time=2
+    #[arg(long, value_name = "ROLE=COLUMN")]
+    pub column: Vec<ColumnChoice>,
+    /// Text encoding, when it is not UTF-8, UTF-16 or Windows-1252: shift_jis, gbk, windows-1251, …
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    /// How to read a date like 03/04/2012 when the column does not settle it
+    #[arg(long, value_name = "ORDER")]
+    pub date_order: Option<DateOrder>,
+    /// The file to read from a zip archive that holds several
+    #[arg(long, value_name = "NAME")]
+    pub member: Option<String>,
+    /// Fail when more than this percentage of a file's rows is unreadable
+    #[arg(long, value_name = "PERCENT", default_value_t = DEFAULT_UNREADABLE_PERCENT, value_parser = percent)]
+    pub max_unreadable: f64,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        let max_unreadable = DEFAULT_UNREADABLE_PERCENT;
+        ReadOptions { column: Vec::new(), encoding: None, date_order: None, member: None, max_unreadable }
+    }
+}
+
+fn percent(text: &str) -> Result<f64, String> {
+    let percent = text.trim_end_matches('%').parse().ok().filter(|percent| (0.0..=100.0).contains(percent));
+    percent.ok_or(format!("`{text}` is not a percentage from 0 to 100"))
+}
+
+/// `ROLE=COLUMN`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(crate) struct ColumnChoice {
+    pub role: Role,
+    pub column: String,
+}
+
+impl std::str::FromStr for ColumnChoice {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (role, column) = text.split_once('=').ok_or(format!("`{text}` is not ROLE=COLUMN"))?;
+        Ok(ColumnChoice { role: Role::named(role.trim())?, column: column.trim().trim_matches('"').to_owned() })
+    }
+}
+
+impl TryFrom<String> for ColumnChoice {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<ColumnChoice> for String {
+    fn from(choice: ColumnChoice) -> String {
+        format!("{}={}", choice.role.name(), choice.column)
+    }
+}

@@ -1,0 +1,256 @@
+//! Times as files write them.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::table::values::decimal;
+
+pub(crate) const MILLIS_PER_DAY: i64 = 86_400_000;
+
+/// No zone is further from UTC than this many minutes.
+const WIDEST_OFFSET: f64 = 18.0 * 60.0;
+
+const MONTHS: [&str; 12] = [
+    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december",
+];
+const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// Whether the day or the month comes first in a date like 03/04/2012.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum DateOrder {
+    /// Day, month, year
+    Dmy,
+    /// Month, day, year
+    Mdy,
+}
+
+/// Milliseconds since 1970.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Time {
+    /// A moment, whatever the zone.
+    Instant(i64),
+    /// What a clock showed, in a zone that is not given.
+    WallClock(i64),
+}
+
+/// Reads ISO 8601, Unix times, `Tue Apr 03 18:00:09 +0000 2012` and dates with slashes, dots or month names.
+#[inline]
+pub(crate) fn parse(text: &str, order: DateOrder) -> Option<Time> {
+    iso_utc(text.as_bytes()).or_else(|| numeric(text)).or_else(|| Fields::read(text)?.time(order))
+}
+
+/// Whether a value is surely a time, and not a small number that might be anything.
+pub(crate) fn looks_like_time(text: &str) -> bool {
+    /// 1973 in Unix seconds.
+    const EARLIEST_UNIX: f64 = 1e8;
+    let readable = parse(text, DateOrder::Dmy).or_else(|| parse(text, DateOrder::Mdy)).is_some();
+    readable && decimal(text).is_none_or(|number| number >= EARLIEST_UNIX)
+}
+
+/// Whether a value's first two numbers are a day and a month, in an order that has to be settled.
+pub(crate) fn needs_order(text: &str) -> bool {
+    Fields::read(text).is_some_and(|fields| fields.month.is_none() && matches!(fields.numbers[..], [(_, ..=2), _, _]))
+}
+
+/// An offset from UTC, written in minutes or as `-04:00`.
+#[inline]
+pub(crate) fn offset_minutes(text: &str) -> Option<i16> {
+    let minutes = match text.trim_start_matches("UTC").split_once(':') {
+        Some((hours, minutes)) => (decimal(hours)?.abs() * 60.0 + decimal(minutes)?).copysign(decimal(hours)?),
+        None => decimal(text)?,
+    };
+    (minutes.abs() <= WIDEST_OFFSET && f64::from(minutes as i16) == minutes).then_some(minutes as i16)
+}
+
+fn millis(year: u32, month: u32, day: u32, [hour, minute, second]: [u32; 3]) -> Option<i64> {
+    let date = NaiveDate::from_ymd_opt(year.try_into().ok().filter(|year| (1..=9999).contains(year))?, month, day)?;
+    let valid = (hour < 24 && minute < 60 && second <= 60) || [hour, minute, second] == [24, 0, 0];
+    valid.then(|| i64::from(date.to_epoch_days()) * MILLIS_PER_DAY + i64::from(hour * 3600 + minute * 60 + second) * 1000)
+}
+
+/// The fast path for `2010-10-12T00:21:28Z`.
+#[inline]
+fn iso_utc(bytes: &[u8]) -> Option<Time> {
+    let [_, _, _, _, b'-', _, _, b'-', _, _, b'T', _, _, b':', _, _, b':', _, _, b'Z'] = bytes else { return None };
+    let pair = |at: usize| {
+        let (tens, ones) = (bytes[at].wrapping_sub(b'0'), bytes[at + 1].wrapping_sub(b'0'));
+        (tens < 10 && ones < 10).then(|| u32::from(tens * 10 + ones))
+    };
+    millis(pair(0)? * 100 + pair(2)?, pair(5)?, pair(8)?, [pair(11)?, pair(14)?, pair(17)?]).map(Time::Instant)
+}
+
+/// Unix seconds, milliseconds, microseconds or nanoseconds, told apart by size; or `20101012002128`.
+fn numeric(text: &str) -> Option<Time> {
+    let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
+    let number = i64::try_from(whole.parse::<u64>().ok()?).ok()?;
+    let thousandths = fraction_millis(fraction)?;
+    Some(Time::Instant(match whole.len() {
+        ..=11 => number * 1000 + thousandths,
+        12..=13 => number,
+        14 => {
+            let part = |divisor: i64| (number / divisor % 100) as u32;
+            let clock = [part(10_000), part(100), part(1)];
+            return millis((number / 10_000_000_000) as u32, part(100_000_000), part(1_000_000), clock).map(Time::WallClock);
+        }
+        15..=16 => number / 1000,
+        _ => number / 1_000_000,
+    }))
+}
+
+fn fraction_millis(digits: &str) -> Option<i64> {
+    let padded = digits.bytes().chain([b'0'; 3]).take(3);
+    digits.bytes().all(|b| b.is_ascii_digit()).then(|| padded.fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0')))
+}
+
+/// The parts of a written time.
+#[derive(Default)]
+struct Fields {
+    /// The numbers of the date, each with its count of digits.
+    numbers: SmallVec<[(u32, usize); 3]>,
+    month: Option<u32>,
+    clock: Option<[u32; 3]>,
+    millis: i64,
+    afternoon: Option<bool>,
+    offset_minutes: Option<i64>,
+}
+
+/// Splits off the leading run of bytes that pass `test`, which passes only ASCII.
+fn take<'a>(rest: &mut &'a str, test: fn(&u8) -> bool) -> &'a str {
+    let (run, tail) = rest.split_at(rest.bytes().take_while(test).count());
+    *rest = tail;
+    run
+}
+
+/// Splits off the digits after one of `marks`, if that is what comes next.
+fn digits_after<'a>(rest: &mut &'a str, marks: &[char]) -> Option<&'a str> {
+    *rest = rest.strip_prefix(marks).filter(|tail| tail.starts_with(|c: char| c.is_ascii_digit()))?;
+    Some(take(rest, u8::is_ascii_digit))
+}
+
+impl Fields {
+    fn read(mut rest: &str) -> Option<Fields> {
+        let mut fields = Fields::default();
+        while let Some(next) = rest.chars().next() {
+            match next {
+                '0'..='9' => fields.number(&mut rest)?,
+                'a'..='z' | 'A'..='Z' => fields.word(take(&mut rest, u8::is_ascii_alphabetic))?,
+                '+' | '-' if fields.clock.is_some() => fields.offset(&mut rest)?,
+                '-' if fields.numbers.is_empty() && fields.month.is_none() => return None,
+                ' ' | '-' | '/' | '.' | ',' | '\u{a0}' | '\u{202f}' => rest = &rest[next.len_utf8()..],
+                _ => return None,
+            }
+        }
+        Some(fields)
+    }
+
+    fn number(&mut self, rest: &mut &str) -> Option<()> {
+        let digits = take(rest, u8::is_ascii_digit);
+        let number: u32 = digits.parse().ok()?;
+        if let Some(minutes) = digits_after(rest, &[':']) {
+            let seconds = digits_after(rest, &[':']).unwrap_or("0");
+            self.millis = digits_after(rest, &['.', ',']).map_or(Some(0), fraction_millis)?;
+            let clock = [number, minutes.parse().ok()?, seconds.parse().ok()?];
+            return self.clock.replace(clock).is_none().then_some(());
+        }
+        match (digits.len(), self.numbers.len()) {
+            (8, 0) => self.numbers.extend([(number / 10_000, 4), (number / 100 % 100, 2), (number % 100, 2)]),
+            (6, 3) if self.clock.is_none() => self.clock = Some([number / 10_000, number / 100 % 100, number % 100]),
+            (length @ ..=4, ..3) => self.numbers.push((number, length)),
+            _ => return None,
+        }
+        Some(())
+    }
+
+    fn word(&mut self, word: &str) -> Option<()> {
+        let abbreviates = |name: &&str| word.len() >= 3 && name.get(..word.len()).is_some_and(|n| n.eq_ignore_ascii_case(word));
+        let is = |words: &[&str]| words.iter().any(|other| other.eq_ignore_ascii_case(word));
+        if let Some(month) = MONTHS.iter().position(abbreviates) {
+            self.month = Some(month as u32 + 1);
+        } else if is(&["z", "utc", "gmt"]) {
+            self.offset_minutes.get_or_insert(0);
+        } else if is(&["am", "pm"]) {
+            self.afternoon = Some(is(&["pm"]));
+        } else if !(WEEKDAYS.iter().any(abbreviates) || is(&["t", "at", "st", "nd", "rd", "th"])) {
+            return None;
+        }
+        Some(())
+    }
+
+    fn offset(&mut self, rest: &mut &str) -> Option<()> {
+        let sign = if rest.starts_with('-') { -1 } else { 1 };
+        let digits = digits_after(rest, &['+', '-'])?;
+        let (hours, minutes) = match digits.len() {
+            4 => digits.split_at(2),
+            1 | 2 => (digits, digits_after(rest, &[':']).unwrap_or("0")),
+            _ => return None,
+        };
+        let minutes = i64::from(hours.parse::<u8>().ok()?) * 60 + i64::from(minutes.parse::<u8>().ok()?);
+        self.offset_minutes = Some(sign * minutes);
+        (minutes as f64 <= WIDEST_OFFSET).then_some(())
+    }
+
+    fn time(&self, order: DateOrder) -> Option<Time> {
+        let (year, month, day) = match (self.month, &self.numbers[..], order) {
+            (Some(month), &[year @ (_, 4), (day, _)] | &[(day, _), year], _) => (year, month, day),
+            (None, &[year @ (_, 4), (month, _), (day, _)], _) => (year, month, day),
+            (None, &[(day, _), (month, _), year], DateOrder::Dmy) => (year, month, day),
+            (None, &[(month, _), (day, _), year], DateOrder::Mdy) => (year, month, day),
+            _ => return None,
+        };
+        let year = match year {
+            (year, 4) => year,
+            (year @ ..70, 2) => 2000 + year,
+            (year, 2) => 1900 + year,
+            _ => return None,
+        };
+        let mut clock = self.clock.unwrap_or_default();
+        if let Some(afternoon) = self.afternoon {
+            clock[0] = (clock[0] <= 12).then_some(clock[0] % 12 + 12 * u32::from(afternoon))?;
+        }
+        let shown = millis(year, month, day, clock)? + self.millis;
+        Some(self.offset_minutes.map_or(Time::WallClock(shown), |minutes| Time::Instant(shown - minutes * 60_000)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MOMENT: i64 = 1_333_476_009_000;
+
+    #[test]
+    fn instants_read_alike_however_they_are_written() {
+        for text in [
+            "2012-04-03T18:00:09Z",
+            "2012-04-03 18:00:09+00:00",
+            "2012-04-03T14:00:09.000-0400",
+            "20120403T180009Z",
+            "Tue Apr 03 18:00:09 +0000 2012",
+            "Tue, 3 Apr 2012 18:00:09 GMT",
+            "1333476009",
+            "1333476009.0",
+            "1333476009000",
+            "1333476009000000000",
+        ] {
+            assert_eq!(parse(text, DateOrder::Dmy), Some(Time::Instant(MOMENT)), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_time_without_a_zone_is_wall_clock_time() {
+        for text in ["2012-4-3 18:0:9", "4/3/2012 6:00:09 PM", "4/3/12 18:00:09", "03-Apr-2012 18:00:09", "20120403180009"] {
+            assert_eq!(parse(text, DateOrder::Mdy), Some(Time::WallClock(MOMENT)), "{text}");
+        }
+        assert_eq!(parse("3.4.2012 18:00:09", DateOrder::Dmy), Some(Time::WallClock(MOMENT)));
+        assert_eq!(parse("1/1/1970 12:30 AM", DateOrder::Dmy), Some(Time::WallClock(1_800_000)));
+    }
+
+    #[test]
+    fn impossible_times_are_unreadable() {
+        for text in ["", "soon", "2012-02-30T00:00:00Z", "2012-04-03 25:00", "4/3/2012 13:00 PM", "1.33348E+09", "-5", "18:00"] {
+            assert_eq!(parse(text, DateOrder::Mdy), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! The paper's baseline.
+
+use super::{Instance, NODES_VISITED, Route};
+use crate::graph::{Cost, Link, NodeId};
+use crate::search::{Outcome, Settings, Status, Watch};
+
+/// A node of the route being tried, with the moves from it that are still to try.
+struct Frame<'a> {
+    node: NodeId,
+    time_left: Cost,
+    moves: std::slice::Iter<'a, Link>,
+}
+
+/// BSL of Song et al.: depth-first over every route within the budget. Every prefix is scored, where the paper's
+/// pseudo-code loses the routes that end early. With no move within the budget the answer is the start alone.
+pub(super) fn solve(instance: &Instance, settings: &Settings) -> Outcome<Route> {
+    let (graph, classes) = (&instance.network.graph, instance.classes.len());
+    let mut watch = Watch::start(settings);
+    // The best benefits at each depth of the route.
+    let mut best = vec![0.0; classes];
+    let (mut best_score, mut best_route) = (instance.visit(instance.start, &mut best), vec![instance.start]);
+    let mut route = vec![Frame { node: instance.start, time_left: instance.budget, moves: graph.links(instance.start).iter() }];
+    let mut visited = 1u64;
+    while let Some(frame) = route.last_mut() {
+        let Some(link) = frame.moves.find(|link| link.cost <= frame.time_left) else {
+            route.pop();
+            best.truncate(route.len() * classes);
+            continue;
+        };
+        let time_left = frame.time_left - link.cost;
+        route.push(Frame { node: link.head, time_left, moves: graph.links(link.head).iter() });
+        visited += 1;
+        let depth = best.len();
+        best.extend_from_within(depth - classes..);
+        let score = instance.visit(link.head, &mut best[depth..]);
+        if score > best_score {
+            (best_score, best_route) = (score, route.iter().map(|frame| frame.node).collect());
+        }
+        if watch.exceeded(size_of_val(&route[..]) + size_of_val(&best[..])) {
+            break;
+        }
+    }
+    Outcome::new(watch.status(Status::Optimal), vec![Route::new(instance, best_route)]).counting(NODES_VISITED, visited as f64)
+}

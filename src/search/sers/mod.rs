@@ -1,0 +1,43 @@
+//! SERS: short-time experience route search (Song, Xu, Sun and Liu).
+//!
+//! From a start venue and within a time budget, find the route that maximises the sum, over some classes of venue,
+//! of the best benefit on the route.
+
+mod bounds;
+mod bsl;
+mod check;
+mod instance;
+mod pruned;
+mod staircase;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use bounds::{Level, Staircase, Step};
+pub use instance::{Instance, Network, Route};
+
+use super::{Algorithm, Outcome, Problem};
+use crate::graph::Cost;
+
+/// The counter that all four methods keep alike: one for each route prefix generated.
+const NODES_VISITED: &str = "nodes_visited";
+
+impl Problem for Instance {
+    const NAME: &'static str = "sers";
+
+    const ALGORITHMS: &'static [Algorithm<Self>] = &[
+        Algorithm::new("staircase", "ours: best-first on the bound for the exact time left", staircase::solve),
+        Algorithm::new("mub", "depth-first, pruned by the least τ level above the time left", pruned::mub),
+        Algorithm::new("sub", "depth-first, pruned by one τ level", pruned::sub),
+        Algorithm::new("bsl", "depth-first over every route", bsl::solve),
+    ];
+
+    type Answer = Route;
+
+    fn value(route: &Route) -> (f64, Cost) {
+        (route.score, route.cost)
+    }
+
+    fn check(&self, outcome: &Outcome<Route>) -> Result<(), String> {
+        check::check(self, outcome)
+    }
+}

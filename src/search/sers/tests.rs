@@ -1,0 +1,97 @@
+use std::sync::Arc;
+use std::time::Duration;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::{Instance, Network, Route};
+use crate::graph::{Cost, Dijkstra, Edge, Graph, NodeId, Seconds};
+use crate::search::{Outcome, Problem, Settings, Status, same_score};
+
+/// Budgets run past both τ levels and past the staircases' horizon.
+fn random_instance(seed: u64) -> Instance {
+    let rng = &mut Pcg64::seed_from_u64(seed);
+    let nodes: NodeId = rng.random_range(1..12);
+    let edge = |rng: &mut Pcg64| {
+        Edge { source: rng.random_range(0..nodes), target: rng.random_range(0..nodes), cost: rng.random_range(3..10) * 3600 }
+    };
+    let edges = (0..rng.random_range(0..3 * nodes)).map(|_| edge(rng)).collect();
+    let benefit = |rng: &mut Pcg64| if rng.random_bool(0.35) { f64::from(rng.random_range(1..8)) / 7.0 } else { 0.0 };
+    let benefits = (0..5).map(|_| (0..nodes).map(|_| benefit(rng)).collect()).collect();
+    let network = Network::new(Graph::directed(nodes as usize, edges), benefits, &[Seconds::hours(5), Seconds::hours(10)]);
+    let classes = (0..5).filter(|_| rng.random_bool(0.7)).collect();
+    Instance::new(Arc::new(network), rng.random_range(0..nodes), rng.random_range(0..30) * 3600, classes)
+}
+
+/// The best score, and the number of routes.
+fn brute_force(instance: &Instance, route: &mut Vec<NodeId>, time_left: Cost) -> (f64, u64) {
+    let best = |&class: &usize| route.iter().map(|&n| instance.network.benefits[class][n as usize]).fold(0.0, f64::max);
+    let mut found = (instance.classes.iter().map(best).sum::<f64>(), 1);
+    for link in instance.network.graph.links(route[route.len() - 1]).iter().filter(|link| link.cost <= time_left) {
+        route.push(link.head);
+        let (score, routes) = brute_force(instance, route, time_left - link.cost);
+        found = (found.0.max(score), found.1 + routes);
+        route.pop();
+    }
+    found
+}
+
+#[test]
+fn every_method_agrees_with_brute_force() {
+    for seed in 0..3000 {
+        let instance = random_instance(seed);
+        let (optimum, routes) = brute_force(&instance, &mut vec![instance.start], instance.budget);
+        for algorithm in Instance::ALGORITHMS {
+            let outcome = (algorithm.solve)(&instance, &Settings::default());
+            assert_eq!((instance.check(&outcome), outcome.status), (Ok(()), Status::Optimal), "{} {seed}", algorithm.name);
+            assert!(same_score(outcome.answers[0].score, optimum), "{} at seed {seed}", algorithm.name);
+            if algorithm.name == "bsl" {
+                assert_eq!(outcome.counters.get("nodes_visited"), Some(routes as f64));
+            }
+        }
+    }
+}
+
+#[test]
+fn levels_hold_the_best_benefit_within_tau() {
+    for network in (0..200).map(|seed| random_instance(seed).network) {
+        let mut paths = Dijkstra::new(network.graph.node_count());
+        for (level, node) in network.levels.iter().flat_map(|level| network.graph.nodes().map(move |node| (level, node))) {
+            paths.run(&network.graph, [node], level.tau);
+            for (bounds, benefits) in level.bounds.iter().zip(&network.benefits) {
+                let best = paths.settled().iter().map(|&near| benefits[near as usize]).fold(0.0, f64::max);
+                assert_eq!(bounds[node as usize], best);
+            }
+        }
+    }
+}
+
+/// Two venues an hour apart, and a better one that cannot be reached.
+fn shuttle(budget: Cost) -> Instance {
+    let edges = vec![Edge { source: 0, target: 1, cost: 3600 }, Edge { source: 1, target: 0, cost: 3600 }];
+    let network = Network::new(Graph::directed(3, edges), vec![vec![0.0, 0.5, 1.0]], &[]);
+    Instance::new(Arc::new(network), 0, budget, vec![0])
+}
+
+#[test]
+fn an_endless_search_stops_at_its_limit_with_its_best_route() {
+    let instance = shuttle(1 << 50);
+    let settings = Settings { time_limit: Some(Duration::ZERO), ..Settings::default() };
+    for algorithm in Instance::ALGORITHMS {
+        let outcome = (algorithm.solve)(&instance, &settings);
+        let status = if algorithm.name == "staircase" { Status::Optimal } else { Status::TimeLimit };
+        assert_eq!((outcome.status, outcome.answers[0].score), (status, 0.5), "{}", algorithm.name);
+    }
+}
+
+#[test]
+fn the_checker_refuses_wrong_routes() {
+    let instance = shuttle(3600);
+    let verdict = |nodes: &[NodeId], score, cost| {
+        instance.check(&Outcome::new(Status::Feasible, vec![Route { nodes: nodes.to_vec(), score, cost }]))
+    };
+    assert_eq!(verdict(&[0, 1], 0.5, 3600), Ok(()));
+    for (nodes, score, cost) in [(&[1][..], 0.5, 0), (&[0, 9], 0.0, 0), (&[0, 1], 1.0, 3600), (&[0, 1], 0.5, 1), (&[0, 1, 0], 0.5, 7200)] {
+        assert!(verdict(nodes, score, cost).is_err(), "{nodes:?}");
+    }
+}

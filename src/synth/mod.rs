@@ -1,0 +1,61 @@
+//! The generated city: believable streets, places and check-ins at any size. Nothing in it is real.
+
+mod checkins;
+mod pbf;
+mod places;
+mod streets;
+
+use std::path::Path;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use places::places_along;
+
+use crate::{Error, Result};
+
+pub(crate) const ROADS_FILE: &str = "city.osm.pbf";
+pub(crate) const CHECKINS_FILE: &str = "checkins.txt";
+
+/// Raised when the same options give another city.
+pub(crate) const VERSION: u32 = 1;
+
+/// The size of a generated city.
+#[derive(Clone, Debug, clap::Args, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct City {
+    /// About how many street junctions it has
+    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    junctions: usize,
+    /// How many places it has
+    #[arg(long, value_name = "N", default_value_t = 5_000)]
+    places: usize,
+    /// How many rows its check-in file has
+    #[arg(long, value_name = "N", default_value_t = 100_000)]
+    checkins: usize,
+    /// The same seed and sizes give the same files
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+impl City {
+    /// Writes the city as an OSM PBF file and a check-in file in Foursquare's raw layout.
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        const MOST: usize = 50_000_000;
+        if !(100..=MOST).contains(&self.junctions) || !(10..=MOST).contains(&self.places) {
+            return Err(Error::Usage(format!("a city has from 100 junctions and 10 places up to {MOST} of each")));
+        }
+        let mut rng = Pcg64::seed_from_u64(self.seed);
+        let streets = streets::Streets::lay_out(self.junctions, &mut rng);
+        let places = places::open(&streets, self.places, &mut rng);
+        pbf::write(&folder.join(ROADS_FILE), &streets, &places)?;
+        checkins::write(&folder.join(CHECKINS_FILE), &places, self.checkins, &mut rng)
+    }
+}
+
+/// A number below `count`, the small ones far more often: rank r comes up about as 1/(r + `flatness`).
+fn skewed(count: usize, flatness: f64, rng: &mut Pcg64) -> usize {
+    let rank = flatness * ((1.0 + count as f64 / flatness).powf(rng.random()) - 1.0);
+    (rank as usize).min(count - 1)
+}
