@@ -1,1 +1,5 @@
-fn main(){}
+//! The `poibench` command.
+
+fn main() -> std::process::ExitCode {
+    poibench::Program::new().main()
+}

@@ -122,7 +122,9 @@ impl AttractionsRecipe {
                 ledger.generated = true;
                 self.piece_of(&Roads::open(&self.input)?)?
             }
-            Kind::Attractions => return Err(Error::file(&self.input, "holds attractions already; give check-ins or roads")),
+            Kind::Attractions => {
+                return Err(Error::file(&self.input, "holds attractions already; give check-ins or roads"));
+            }
         };
         if nodes.len() < self.nodes.unwrap_or(1) {
             ledger.warn(format!("the data set has only {} nodes to take", nodes.len()));
@@ -172,16 +174,22 @@ impl AttractionsRecipe {
         let tree = points(positions.iter().copied().zip(0..));
         let mut pairs = spanning_tree(&positions);
         for (node, at) in (0..).zip(&positions) {
-            let others = tree.nearest_neighbor_iter(at.in_space()).map(|other| other.data).filter(|&other| other != node);
+            let others =
+                tree.nearest_neighbor_iter(at.in_space()).map(|other| other.data).filter(|&other| other != node);
             pairs.extend(others.take(self.neighbours).map(|other| (node.min(other), node.max(other))));
         }
         let pairs: Vec<(NodeId, NodeId)> = pairs.into_iter().collect();
-        let ends: Vec<[LonLat; 2]> = pairs.iter().map(|&(a, b)| [positions[a as usize], positions[b as usize]]).collect();
+        let ends: Vec<[LonLat; 2]> =
+            pairs.iter().map(|&(a, b)| [positions[a as usize], positions[b as usize]]).collect();
         let metres = match &self.roads {
             Some(folder) => along_roads(&Roads::open(folder)?, &ends, ledger)?,
             None => ends.iter().map(|[a, b]| a.metres_to(*b)).collect(),
         };
-        Ok(pairs.into_iter().zip(metres).map(|((source, target), metres)| Edge { source, target, cost: self.seconds(metres) }).collect())
+        Ok(pairs
+            .into_iter()
+            .zip(metres)
+            .map(|((source, target), metres)| Edge { source, target, cost: self.seconds(metres) })
+            .collect())
     }
 }
 
@@ -198,7 +206,8 @@ fn largest_component(graph: &Graph) -> Vec<NodeId> {
 
 /// Prim's algorithm on straight-line distances.
 fn spanning_tree(positions: &[LonLat]) -> BTreeSet<(NodeId, NodeId)> {
-    let mut outside: Vec<_> = (0..).zip(positions).map(|(node, at)| (node, at.in_space(), f64::INFINITY, node)).collect();
+    let mut outside: Vec<_> =
+        (0..).zip(positions).map(|(node, at)| (node, at.in_space(), f64::INFINITY, node)).collect();
     let (mut pairs, mut nearest) = (BTreeSet::new(), 0);
     while !outside.is_empty() {
         let (node, at, _, parent) = outside.swap_remove(nearest);
@@ -220,10 +229,12 @@ fn along_roads(roads: &Roads, ends: &[[LonLat; 2]], ledger: &mut Ledger) -> Resu
     const REACH: f64 = 500.0;
     inherit(&roads.manifest, ledger);
     let graph = roads.graph()?;
-    let nodes: Vec<_> = largest_component(&graph).into_iter().map(|node| Ok((roads.position(node)?, node))).collect::<Result<_>>()?;
+    let nodes: Vec<_> =
+        largest_component(&graph).into_iter().map(|node| Ok((roads.position(node)?, node))).collect::<Result<_>>()?;
     let tree = points(nodes.into_iter());
     let access = |at: LonLat| {
-        let nearest = tree.nearest_neighbor_with_distance_2(at.in_space()).map(|(node, squared)| (node.data, squared.sqrt()));
+        let nearest =
+            tree.nearest_neighbor_with_distance_2(at.in_space()).map(|(node, squared)| (node.data, squared.sqrt()));
         nearest.filter(|nearest| nearest.1 <= REACH)
     };
     let by_road = |paths: &mut Dijkstra, &[a, b]: &[LonLat; 2]| {
@@ -241,7 +252,8 @@ fn along_roads(roads: &Roads, ends: &[[LonLat; 2]], ledger: &mut Ledger) -> Resu
     let metres: Vec<Option<f64>> = ends.par_iter().map_init(|| Dijkstra::new(graph.node_count()), by_road).collect();
     let off_road = metres.iter().filter(|metres| metres.is_none()).count();
     if off_road > 0 {
-        ledger.warn(format!("{off_road} of {} links have an end far from the roads, and are straight lines", ends.len()));
+        ledger
+            .warn(format!("{off_road} of {} links have an end far from the roads, and are straight lines", ends.len()));
     }
     Ok(metres.into_iter().zip(ends).map(|(metres, [a, b])| metres.unwrap_or_else(|| a.metres_to(*b))).collect())
 }

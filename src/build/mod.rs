@@ -48,7 +48,8 @@ pub(crate) fn build(recipe: &impl Recipe, out: &Path, credits: &[String]) -> Res
     let mut ledger = Ledger::default();
     credits.iter().for_each(|credit| ledger.credit(credit));
     let (written, inputs) = std::thread::scope(|scope| {
-        let checksums = scope.spawn(|| inputs.iter().map(|(role, path)| Input::of(role, path)).collect::<Result<Vec<_>>>());
+        let checksums =
+            scope.spawn(|| inputs.iter().map(|(role, path)| Input::of(role, path)).collect::<Result<Vec<_>>>());
         (recipe.make(&staging.folder, &mut ledger), checksums.join())
     });
     let written = written?;

@@ -15,7 +15,12 @@ use crate::ingest::places::Place;
 use crate::ingest::table::{ReadOptions, Table};
 use crate::ingest::{checkins, container, osm, places};
 
-pub(super) fn load(path: &Path, options: &ReadOptions, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> Result<(Vec<Place>, Tally)> {
+pub(super) fn load(
+    path: &Path,
+    options: &ReadOptions,
+    bbox: Option<BoundingBox>,
+    ledger: &mut Ledger,
+) -> Result<(Vec<Place>, Tally)> {
     if path.is_dir() {
         return of_dataset(path, bbox, ledger);
     }
@@ -24,11 +29,22 @@ pub(super) fn load(path: &Path, options: &ReadOptions, bbox: Option<BoundingBox>
         return Ok((extract.places, extract.tally));
     }
     let table = Table::open(path, options)?;
-    if checkins::recognises(&table) { of_checkins(path, options, bbox, ledger) } else { places::read(table, false, bbox, ledger) }
+    if checkins::recognises(&table) {
+        of_checkins(path, options, bbox, ledger)
+    } else {
+        places::read(table, false, bbox, ledger)
+    }
 }
 
 fn venue(id: &str, name: &str, label: Label, at: LonLat, checkins: usize) -> Place {
-    Place { id: id.to_owned(), name: name.to_owned(), words: label.name.clone(), label, at, popularity: Some(checkins as f64) }
+    Place {
+        id: id.to_owned(),
+        name: name.to_owned(),
+        words: label.name.clone(),
+        label,
+        at,
+        popularity: Some(checkins as f64),
+    }
 }
 
 fn of_dataset(folder: &Path, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> Result<(Vec<Place>, Tally)> {
@@ -47,7 +63,12 @@ fn of_dataset(folder: &Path, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> 
 }
 
 /// Every venue of a raw check-in file. The account is of venues; that of the rows goes into the counts.
-fn of_checkins(path: &Path, options: &ReadOptions, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> Result<(Vec<Place>, Tally)> {
+fn of_checkins(
+    path: &Path,
+    options: &ReadOptions,
+    bbox: Option<BoundingBox>,
+    ledger: &mut Ledger,
+) -> Result<(Vec<Place>, Tally)> {
     let (all, tally) = checkins::read(path, options, None, bbox, ledger)?;
     ledger.enter_side("checkin", path, tally);
     let mut rows: Vec<_> = all.batches.into_iter().flatten().map(|row| (row.venue, row.at, row.label)).collect();

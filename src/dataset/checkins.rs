@@ -66,18 +66,25 @@ impl Checkins {
         let keys = |table: &Stored| {
             let (classes, names) = (table.texts("class")?, &layout.classes);
             let class = |name: &str| names.iter().position(|known| known == name);
-            let keys = classes.iter().zip(table.counts("node")?).map(|(name, node)| Some((class(name)?, node as usize)));
+            let keys =
+                classes.iter().zip(table.counts("node")?).map(|(name, node)| Some((class(name)?, node as usize)));
             let keys: Option<Vec<_>> = keys.map(|key| key.filter(|key| key.1 < nodes)).collect();
             keys.ok_or_else(|| damaged(folder, "its tables and its manifest disagree"))
         };
         let blank = vec![vec![0.0; nodes]; layout.classes.len()];
 
         let (table, mut benefits) = (manifest.table(folder, BENEFITS)?, blank.clone());
-        keys(&table)?.into_iter().zip(table.numbers("benefit")?).for_each(|((class, node), value)| benefits[class][node] = value);
+        keys(&table)?
+            .into_iter()
+            .zip(table.numbers("benefit")?)
+            .for_each(|((class, node), value)| benefits[class][node] = value);
 
         let table = manifest.table(folder, BOUNDS)?;
-        let mut levels: Vec<Level> = layout.tau_seconds.iter().map(|&tau| Level { tau, bounds: blank.clone() }).collect();
-        for (((class, node), tau), bound) in keys(&table)?.into_iter().zip(table.numbers("tau")?).zip(table.numbers("benefit")?) {
+        let mut levels: Vec<Level> =
+            layout.tau_seconds.iter().map(|&tau| Level { tau, bounds: blank.clone() }).collect();
+        for (((class, node), tau), bound) in
+            keys(&table)?.into_iter().zip(table.numbers("tau")?).zip(table.numbers("benefit")?)
+        {
             let level = levels.iter_mut().find(|level| level.tau == tau as Cost);
             level.ok_or_else(|| damaged(folder, "its bounds and its manifest disagree"))?.bounds[class][node] = bound;
         }
@@ -87,7 +94,8 @@ impl Checkins {
         for ((class, node), ((time, benefit), next)) in keys(&table)?.into_iter().zip(values) {
             steps[class].push((node as NodeId, Step { time: time as Cost, benefit, next }));
         }
-        let staircases = steps.iter().map(|steps| Staircase::from_steps(nodes, steps, layout.horizon_seconds)).collect();
+        let staircases =
+            steps.iter().map(|steps| Staircase::from_steps(nodes, steps, layout.horizon_seconds)).collect();
         let network = Arc::new(Network::with_bounds(graph, benefits, staircases, levels));
         Ok(Checkins { manifest, venues, classes: layout.classes, network })
     }
@@ -96,7 +104,9 @@ impl Checkins {
     pub fn instance(&self, start: &str, budget: Seconds, classes: &[impl AsRef<str>]) -> Result<Instance> {
         let class = |name: &str| {
             let known = || self.classes.iter().map(String::as_str);
-            known().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| Error::unknown("class", name, known()))
+            known()
+                .position(|known| known.eq_ignore_ascii_case(name))
+                .ok_or_else(|| Error::unknown("class", name, known()))
         };
         let classes = classes.iter().map(|name| class(name.as_ref().trim())).collect::<Result<_>>()?;
         Ok(Instance::new(Arc::clone(&self.network), self.venues.stops.find("venue", start)?, budget.0, classes))
@@ -118,7 +128,13 @@ impl Checkins {
 }
 
 /// Writes a check-in graph's tables. `moves` counts each edge's moves.
-pub(crate) fn write(folder: &Path, venues: &Venues, moves: &[u32], classes: &[String], network: &Network) -> Result<Written> {
+pub(crate) fn write(
+    folder: &Path,
+    venues: &Venues,
+    moves: &[u32],
+    classes: &[String],
+    network: &Network,
+) -> Result<Written> {
     let (graph, stops) = (&network.graph, &venues.stops);
     let write_nodes = || {
         let mut nodes = stops.columns();
@@ -147,7 +163,8 @@ pub(crate) fn write(folder: &Path, venues: &Venues, moves: &[u32], classes: &[St
 
 /// The class, node and value of each entry above zero.
 fn positive<'a>(classes: &'a [String], values: &'a [Vec<f64>]) -> impl Iterator<Item = (&'a str, NodeId, f64)> + Clone {
-    let entries = classes.iter().zip(values).flat_map(|(class, values)| (0..).zip(values).map(move |(n, &v)| (&**class, n, v)));
+    let entries =
+        classes.iter().zip(values).flat_map(|(class, values)| (0..).zip(values).map(move |(n, &v)| (&**class, n, v)));
     entries.filter(|entry| entry.2 > 0.0)
 }
 

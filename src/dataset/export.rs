@@ -29,6 +29,8 @@ pub(crate) enum Format {
     Graphml,
     /// PATH.gr and PATH.co; node i is row i of nodes.csv
     Dimacs,
+    /// One LCMSR query (--keywords, --bbox) as a prize-collecting Steiner instance
+    Stp,
 }
 
 enum Values {
@@ -100,6 +102,9 @@ pub(crate) fn export(folder: &Path, format: Format, out: &Path) -> Result<()> {
         Format::Geojson => export.geojson(out),
         Format::Graphml => files::write_with(out, |out| export.graphml(out)),
         Format::Dimacs => export.dimacs(out),
+        Format::Stp => {
+            Err(Error::Usage("--format stp writes one query on a road data set; give its --keywords".to_owned()))
+        }
     }
 }
 
@@ -124,20 +129,16 @@ impl Export {
         self.manifest.kind == Kind::Checkins
     }
 
-    /// Whom to credit, and whether it is generated.
-    fn notice(&self) -> String {
-        let generated = self.manifest.generated.then_some("generated data");
-        generated.into_iter().chain(self.manifest.credits.iter().map(String::as_str)).collect::<Vec<_>>().join("; ")
-    }
-
     fn csv(&self, folder: &Path, out: &Path) -> Result<()> {
         self.nodes.write_csv(&out.join("nodes.csv"))?;
         self.edges.write_csv(&out.join("edges.csv"))?;
         self.places.iter().try_for_each(|places| places.write_csv(&out.join("places.csv")))?;
         if self.manifest.kind == Kind::Checkins {
-            let (table, ids) = (self.manifest.table(folder, BENEFITS)?, self.manifest.table(folder, NODES)?.texts("id")?);
+            let (table, ids) =
+                (self.manifest.table(folder, BENEFITS)?, self.manifest.table(folder, NODES)?.texts("id")?);
             let mut benefits = Sheet::of(&table)?;
-            benefits.columns[0] = ("id".to_owned(), Values::Texts(table.counts("node")?.into_iter().map(|n| ids.get(n)).collect()));
+            benefits.columns[0] =
+                ("id".to_owned(), Values::Texts(table.counts("node")?.into_iter().map(|n| ids.get(n)).collect()));
             benefits.write_csv(&out.join("benefits.csv"))?;
         }
         Ok(())
@@ -149,21 +150,32 @@ impl Export {
             (0..self.ends.len()).try_for_each(|edge| roads.line(edge).map(drop))?;
         }
         let feature = |kind: &str, sheet: &Sheet, row: usize, line: Option<Value>| {
-            let mut properties: Map<_, _> = [("kind", kind.into())].into_iter().chain(sheet.row(row)).map(|c| (c.0.into(), c.1)).collect();
+            let mut properties: Map<_, _> =
+                [("kind", kind.into())].into_iter().chain(sheet.row(row)).map(|c| (c.0.into(), c.1)).collect();
             let at = [properties.shift_remove("lon"), properties.shift_remove("lat")];
-            let point = at[0].as_ref().is_some_and(Value::is_number).then(|| json!({"type": "Point", "coordinates": at}));
+            let point =
+                at[0].as_ref().is_some_and(Value::is_number).then(|| json!({"type": "Point", "coordinates": at}));
             json!({"type": "Feature", "geometry": line.or(point), "properties": properties})
         };
         let line = |edge: usize| {
-            let straight = || [self.ends[edge].source, self.ends[edge].target].iter().map(|&n| self.positions[n as usize]).collect();
+            let straight = || {
+                [self.ends[edge].source, self.ends[edge].target].iter().map(|&n| self.positions[n as usize]).collect()
+            };
             let points: Vec<LonLat> = self.roads.as_ref().map_or_else(straight, |roads| roads.line(edge).ok())?;
-            Some(json!({"type": "LineString", "coordinates": points.into_iter().map(LonLat::degrees).collect::<Vec<_>>()}))
+            Some(
+                json!({"type": "LineString", "coordinates": points.into_iter().map(LonLat::degrees).collect::<Vec<_>>()}),
+            )
         };
         let nodes = (0..self.nodes.rows).map(|row| feature("node", &self.nodes, row, None));
         let edges = (0..self.edges.rows).map(|row| feature("edge", &self.edges, row, line(row)));
-        let places = self.places.iter().flat_map(|places| (0..places.rows).map(move |row| feature("place", places, row, None)));
+        let places =
+            self.places.iter().flat_map(|places| (0..places.rows).map(move |row| feature("place", places, row, None)));
         files::write_with(path, |out| {
-            write!(out, r#"{{"type":"FeatureCollection","attribution":{},"features":["#, json!(self.notice()))?;
+            write!(
+                out,
+                r#"{{"type":"FeatureCollection","attribution":{},"features":["#,
+                json!(self.manifest.origin().notice())
+            )?;
             for (index, feature) in nodes.chain(edges).chain(places).enumerate() {
                 write!(out, "{}\n{feature}", if index == 0 { "" } else { "," })?;
             }
@@ -174,7 +186,7 @@ impl Export {
     fn graphml(&self, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<graphml xmlns="http://graphml.graphdrawing.org/xmlns">"#)?;
-        writeln!(out, "<desc>{}</desc>", markup(&self.notice()))?;
+        writeln!(out, "<desc>{}</desc>", markup(&self.manifest.origin().notice()))?;
         // The leading columns, `id` or `source` and `target`, are the element's own attributes.
         let parts = [("node", &self.nodes, 1), ("edge", &self.edges, 2)];
         for (element, sheet, own) in parts {
@@ -190,7 +202,9 @@ impl Export {
                 write!(out, "<{element}")?;
                 cells.by_ref().take(own).try_for_each(|(name, value)| write!(out, r#" {name}="{value}""#))?;
                 write!(out, ">")?;
-                cells.filter(|cell| !cell.1.is_empty()).try_for_each(|(name, value)| write!(out, r#"<data key="{name}">{value}</data>"#))?;
+                cells
+                    .filter(|cell| !cell.1.is_empty())
+                    .try_for_each(|(name, value)| write!(out, r#"<data key="{name}">{value}</data>"#))?;
                 writeln!(out, "</{element}>")?;
             }
         }
@@ -199,17 +213,31 @@ impl Export {
 
     fn dimacs(&self, out: &Path) -> Result<()> {
         if out.is_dir() {
-            return Err(Error::Usage(format!("{} is a folder; --out is the name that .gr and .co are added to", out.display())));
+            return Err(Error::Usage(format!(
+                "{} is a folder; --out is the name that .gr and .co are added to",
+                out.display()
+            )));
         }
-        let stem = if out.extension().is_some_and(|extension| extension == "gr") { out.with_extension("") } else { out.to_owned() };
+        let stem = if out.extension().is_some_and(|extension| extension == "gr") {
+            out.with_extension("")
+        } else {
+            out.to_owned()
+        };
         let (unit, per_unit) = if self.roads.is_some() { ("0.1 m", MILLIMETRES_PER_UNIT) } else { ("seconds", 1) };
         let ways = if self.is_directed() { 1 } else { 2 };
         files::write_with(&stem.with_added_extension("gr"), |out| {
-            writeln!(out, "c weights in {unit}. {}", crate::support::text::printable(&self.notice()))?;
+            writeln!(
+                out,
+                "c weights in {unit}. {}",
+                crate::support::text::printable(&self.manifest.origin().notice())
+            )?;
             writeln!(out, "p sp {} {}", self.nodes.rows, ways * self.ends.len())?;
             self.ends.iter().try_for_each(|edge| {
-                let (source, target, weight) = (edge.source + 1, edge.target + 1, (edge.cost + per_unit / 2) / per_unit);
-                [(source, target), (target, source)][..ways].iter().try_for_each(|(from, to)| writeln!(out, "a {from} {to} {weight}"))
+                let (source, target, weight) =
+                    (edge.source + 1, edge.target + 1, (edge.cost + per_unit / 2) / per_unit);
+                [(source, target), (target, source)][..ways]
+                    .iter()
+                    .try_for_each(|(from, to)| writeln!(out, "a {from} {to} {weight}"))
             })
         })?;
         let Some(positions) = self.positions.iter().copied().collect::<Option<Vec<LonLat>>>() else { return Ok(()) };

@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 
 use crate::support::files::{self, Seal};
 use crate::support::parquet::Stored;
+use crate::support::text::counted;
 use crate::{Error, Result};
 
 pub(crate) const MANIFEST: &str = "manifest.json";
@@ -85,6 +86,27 @@ pub(crate) struct Manifest {
     pub files: BTreeMap<String, Seal>,
 }
 
+/// What everything made from a data set has to say of it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Origin {
+    pub generated: bool,
+    pub credits: Vec<String>,
+}
+
+impl Origin {
+    pub fn absorb(&mut self, other: &Origin) {
+        self.generated |= other.generated;
+        let new: Vec<String> = other.credits.iter().filter(|credit| !self.credits.contains(credit)).cloned().collect();
+        self.credits.extend(new);
+    }
+
+    /// Whether it is generated, and whom to credit.
+    pub fn notice(&self) -> String {
+        let generated = self.generated.then_some("generated data");
+        generated.into_iter().chain(self.credits.iter().map(String::as_str)).collect::<Vec<_>>().join("; ")
+    }
+}
+
 pub(super) fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::file(path, format!("the data set is damaged ({cause}); build it again"))
 }
@@ -100,7 +122,9 @@ impl Manifest {
         let bytes = std::fs::read(&path).map_err(|error| Error::file(&path, error))?;
         let json: Value = serde_json::from_slice(&bytes).map_err(|error| damaged(&path, error))?;
         if let Some(version) = json["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION) {
-            let cause = format!("format version {version} is newer than this poibench reads ({FORMAT_VERSION}); upgrade poibench");
+            let cause = format!(
+                "format version {version} is newer than this poibench reads ({FORMAT_VERSION}); upgrade poibench"
+            );
             return Err(Error::file(&path, cause));
         }
         let manifest: Manifest = serde_json::from_value(json).map_err(|error| damaged(&path, error))?;
@@ -118,7 +142,10 @@ impl Manifest {
         let manifest = Self::read(folder)?;
         if manifest.kind != kind {
             let (found, wanted) = (manifest.kind.name(), kind.name());
-            return Err(Error::file(folder, format!("holds {found}, not {wanted}; see `poibench build {wanted} --help`")));
+            return Err(Error::file(
+                folder,
+                format!("holds {found}, not {wanted}; see `poibench build {wanted} --help`"),
+            ));
         }
         Ok(manifest)
     }
@@ -130,6 +157,29 @@ impl Manifest {
             true => Ok(()),
             false => Err(damaged(&path, "its checksum does not match")),
         }
+    }
+
+    /// Reads a manifest, and compares every file with its checksum.
+    pub fn read_verified(folder: &Path) -> Result<Self> {
+        let manifest = Self::read(folder)?;
+        manifest.files.keys().try_for_each(|name| manifest.verify(folder, name))?;
+        Ok(manifest)
+    }
+
+    /// Its size in one line.
+    pub fn headline(&self) -> String {
+        let (nodes, edges, places) =
+            (self.size.nodes, counted(self.size.edges, "edge"), counted(self.size.places, "place"));
+        let size = match self.kind {
+            Kind::Checkins => format!("{}, {edges}", counted(nodes, "venue")),
+            Kind::Roads => format!("{}, {edges}, {places}", counted(nodes, "node")),
+            Kind::Attractions => format!("{}, {edges}", counted(nodes, "attraction")),
+        };
+        if self.generated { size + " (generated data)" } else { size }
+    }
+
+    pub fn origin(&self) -> Origin {
+        Origin { generated: self.generated, credits: self.credits.clone() }
     }
 
     /// One of the data set's tables, verified.

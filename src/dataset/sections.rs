@@ -88,7 +88,9 @@ pub(super) fn write(path: &Path, fill: impl FnOnce(&mut Writer) -> io::Result<()
         writer.checksums.push(writer.block.finalize());
         let directory = serde_json::to_vec(&writer.directory)?;
         let footer = [directory.len() as u32, crc32fast::hash(&directory)];
-        [bytemuck::cast_slice(&writer.checksums), &directory[..], bytemuck::cast_slice(&footer)].iter().try_for_each(|part| writer.out.write_all(part))
+        [bytemuck::cast_slice(&writer.checksums), &directory[..], bytemuck::cast_slice(&footer)]
+            .iter()
+            .try_for_each(|part| writer.out.write_all(part))
     })
 }
 
@@ -107,7 +109,8 @@ impl Sections {
             let (rest, footer) = map.split_last_chunk::<8>()?;
             let [length, checksum]: [u32; 2] = bytemuck::pod_read_unaligned(footer);
             let (arrays, json) = rest.split_at(rest.len().checked_sub(length as usize)?);
-            let directory: Directory = serde_json::from_slice(json).ok().filter(|_| crc32fast::hash(json) == checksum)?;
+            let directory: Directory =
+                serde_json::from_slice(json).ok().filter(|_| crc32fast::hash(json) == checksum)?;
             let fits = directory.end.checked_add(4 * (directory.end / BLOCK + 1)) == Some(arrays.len());
             (fits && directory.version == VERSION).then_some(directory)
         };
@@ -165,7 +168,8 @@ impl<T: Pod> Array<T> {
             return Err(damaged(&self.file.path, "an index points outside its array"));
         }
         let offset = |index: usize| self.bytes.start + index * size_of::<T>();
-        bytemuck::try_cast_slice(self.file.bytes(offset(range.start)..offset(range.end))?).map_err(|e| damaged(&self.file.path, e))
+        bytemuck::try_cast_slice(self.file.bytes(offset(range.start)..offset(range.end))?)
+            .map_err(|e| damaged(&self.file.path, e))
     }
 
     pub fn all(&self) -> Result<&[T]> {

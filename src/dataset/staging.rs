@@ -62,7 +62,10 @@ fn is_replaceable(target: &Path) -> bool {
 impl Staging {
     pub fn begin(target: &Path) -> Result<Self> {
         if !is_replaceable(target) {
-            return Err(Error::file(target, "exists and is not a data set, so it is not replaced; choose another --out"));
+            return Err(Error::file(
+                target,
+                "exists and is not a data set, so it is not replaced; choose another --out",
+            ));
         }
         // Following a link keeps the data set on the disk that the link points to.
         let is_plain = target.file_name().is_some() && !target.is_symlink();

@@ -39,7 +39,8 @@ impl Stops {
     }
 
     pub(super) fn read(nodes: &Stored) -> Result<Self> {
-        let positions = nodes.numbers("lon")?.into_iter().zip(nodes.numbers("lat")?).map(|(lon, lat)| LonLat::new(lon, lat));
+        let positions =
+            nodes.numbers("lon")?.into_iter().zip(nodes.numbers("lat")?).map(|(lon, lat)| LonLat::new(lon, lat));
         Ok(Stops { ids: nodes.texts("id")?, names: nodes.texts("name")?, positions: positions.collect() })
     }
 
@@ -54,10 +55,14 @@ impl Stops {
 
     pub(super) fn read_edges(&self, edges: &Stored, folder: &Path) -> Result<Vec<Edge>> {
         let nodes: HashMap<&str, NodeId> = self.ids.iter().zip(0..).collect();
-        let node = |id: &str| nodes.get(id).copied().ok_or_else(|| damaged(folder, format!("an edge ends at no node `{id}`")));
+        let node =
+            |id: &str| nodes.get(id).copied().ok_or_else(|| damaged(folder, format!("an edge ends at no node `{id}`")));
         let (sources, targets) = (edges.texts("source")?, edges.texts("target")?);
         let rows = sources.iter().zip(targets.iter()).zip(edges.numbers("cost")?);
-        rows.map(|((source, target), cost)| Ok(Edge { source: node(source)?, target: node(target)?, cost: cost as Cost })).collect()
+        rows.map(|((source, target), cost)| {
+            Ok(Edge { source: node(source)?, target: node(target)?, cost: cost as Cost })
+        })
+        .collect()
     }
 
     /// A node's name, or its id where it has none.
@@ -89,6 +94,8 @@ impl Stops {
     pub fn nearest(&self, to: LonLat) -> Result<NodeId> {
         let distances = (0..).zip(&self.positions).filter_map(|(node, at)| Some((at.as_ref()?.metres_to(to), node)));
         let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0));
-        nearest.map(|nearest| nearest.1).ok_or_else(|| Error::Usage("no node of the data set has coordinates".to_owned()))
+        nearest
+            .map(|nearest| nearest.1)
+            .ok_or_else(|| Error::Usage("no node of the data set has coordinates".to_owned()))
     }
 }

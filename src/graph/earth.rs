@@ -156,7 +156,8 @@ impl Plane {
     /// East and north in metres; `None` for a point too far round the globe to project.
     pub fn project(&self, at: LonLat) -> Option<[f64; 2]> {
         let (x, y) =
-            proj4rs::adaptors::transform_xy(&self.degrees, &self.utm, at.lon().to_radians(), at.lat().to_radians()).ok()?;
+            proj4rs::adaptors::transform_xy(&self.degrees, &self.utm, at.lon().to_radians(), at.lat().to_radians())
+                .ok()?;
         (x.is_finite() && y.is_finite()).then_some([x, y])
     }
 

@@ -158,7 +158,8 @@ impl FromStr for Bytes {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let units = [("b", 1.0), ("k kb", 1e3), ("m mb", 1e6), ("g gb", 1e9), ("mib", 1_048_576.0), ("gib", 1_073_741_824.0)];
+        let units =
+            [("b", 1.0), ("k kb", 1e3), ("m mb", 1e6), ("g gb", 1e9), ("mib", 1_048_576.0), ("gib", 1_073_741_824.0)];
         quantity(text, &units, "500MB or 2GB").map(|bytes| Bytes(bytes.round() as usize))
     }
 }

@@ -25,12 +25,20 @@ fn seconds(minutes: f64) -> Cost {
 }
 
 /// Reads `id,popularity,visit_minutes[,name,lon,lat]`. Without edges, every attraction needs its coordinates.
-pub(crate) fn read(path: &Path, options: &ReadOptions, has_edges: bool, ledger: &mut Ledger) -> Result<(Vec<Attraction>, Tally)> {
+pub(crate) fn read(
+    path: &Path,
+    options: &ReadOptions,
+    has_edges: bool,
+    ledger: &mut Ledger,
+) -> Result<(Vec<Attraction>, Tally)> {
     let table = Table::open(path, options)?;
     let roles = [Id, Popularity, VisitMinutes, Name, Lat, Lon, Point];
     let columns = Columns::settle(&table, &roles, &roles[..3], &[], ledger)?;
     if !has_edges && !columns.has_coordinates() {
-        return Err(crate::Error::file(path, "no lon and lat columns to work out travel times from; give them with --edges"));
+        return Err(crate::Error::file(
+            path,
+            "no lon and lat columns to work out travel times from; give them with --edges",
+        ));
     }
     let decimal_commas = table.has_decimal_commas();
     let parse = |row: &Row| {

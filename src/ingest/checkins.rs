@@ -23,7 +23,16 @@ const LAYOUTS: &[Layout] = &[
     ("SNAP", &[Some(User), Some(Role::Time), Some(Lat), Some(Lon), Some(Venue)]),
     (
         "Foursquare TSMC2014",
-        &[Some(User), Some(Venue), Some(CategoryId), Some(Category), Some(Lat), Some(Lon), Some(Offset), Some(Role::Time)],
+        &[
+            Some(User),
+            Some(Venue),
+            Some(CategoryId),
+            Some(Category),
+            Some(Lat),
+            Some(Lon),
+            Some(Offset),
+            Some(Role::Time),
+        ],
     ),
     ("Foursquare TIST2015", &[Some(User), Some(Venue), Some(Role::Time), Some(Offset)]),
 ];
@@ -114,7 +123,8 @@ pub(crate) fn read(
         let (user, venue) = (users.absorb(&batch.users.strings), venues.absorb(&batch.venues.strings));
         let label = labels.absorb(&batch.labels.strings);
         for row in &mut batch.rows {
-            (row.user, row.venue, row.label) = (user[row.user as usize], venue[row.venue as usize], label[row.label as usize]);
+            (row.user, row.venue, row.label) =
+                (user[row.user as usize], venue[row.venue as usize], label[row.label as usize]);
         }
         for (&venue, name) in venue.iter().zip(batch.names).filter(|named| !named.1.is_empty()) {
             all.names.entry(venue).or_insert(name);
@@ -141,14 +151,19 @@ impl<'a> Parser<'a> {
     ) -> Result<Self> {
         let sampled = |role| columns.get(role).into_iter().flat_map(|index| table.sampled(index));
         let split_time = columns.get(Date).is_some() && !sampled(Role::Time).any(times::looks_like_time);
-        let named = |role, word| columns.get(role).is_some_and(|index| table.column_name(index).to_lowercase().contains(word));
+        let named =
+            |role, word| columns.get(role).is_some_and(|index| table.column_name(index).to_lowercase().contains(word));
         let utc = named(Role::Time, "utc") || named(Role::Time, "gmt");
         let is_serial = |text: &str| values::decimal(text).is_some_and(|days| (25_569.0..73_051.0).contains(&days));
         if sampled(Role::Time).all(is_serial) && sampled(Role::Time).any(|text| text.contains(['.', ','])) {
-            return Err(Error::file(&table.path, "the times are a spreadsheet's day numbers; format them as dates and save again"));
+            return Err(Error::file(
+                &table.path,
+                "the times are a spreadsheet's day numbers; format them as dates and save again",
+            ));
         }
         // No zone is less than half an hour from UTC without being UTC, so such small offsets are hours.
-        let offsets: Vec<i16> = sampled(Offset).filter_map(times::offset_minutes).filter(|&offset| offset != 0).collect();
+        let offsets: Vec<i16> =
+            sampled(Offset).filter_map(times::offset_minutes).filter(|&offset| offset != 0).collect();
         let in_hours = !offsets.is_empty() && offsets.iter().all(|offset| offset.abs() <= 14);
         if in_hours {
             ledger.guess(&table.path, "offsets read as hours");
@@ -159,7 +174,10 @@ impl<'a> Parser<'a> {
         let mut parser = Parser { columns, venues, bbox, order: order_or_any, split_time, utc, minutes_per_offset };
         if order.is_none() && needs_order {
             parser.order = parser.settle_order(table)?;
-            ledger.guess(&table.path, if parser.order == DateOrder::Dmy { "dates are day first" } else { "dates are month first" });
+            ledger.guess(
+                &table.path,
+                if parser.order == DateOrder::Dmy { "dates are day first" } else { "dates are month first" },
+            );
         }
         Ok(parser)
     }
@@ -177,7 +195,10 @@ impl<'a> Parser<'a> {
                 (Some(_), None) => votes.day_first += 1,
                 (None, Some(_)) => votes.month_first += 1,
                 (a, b) if a != b && votes.doubtful.is_none() => {
-                    votes.doubtful = Some((row.line, row.get(&self.columns, if self.split_time { Date } else { Role::Time }).into()));
+                    votes.doubtful = Some((
+                        row.line,
+                        row.get(&self.columns, if self.split_time { Date } else { Role::Time }).into(),
+                    ));
                 }
                 _ => {}
             }
@@ -194,7 +215,9 @@ impl<'a> Parser<'a> {
         match all.doubtful {
             _ if all.month_first > CLEAR_MAJORITY * all.day_first => Ok(DateOrder::Mdy),
             Some((line, text)) if all.day_first <= CLEAR_MAJORITY * all.month_first => {
-                let cause = format!("`{text}` may be day first or month first; say which with --date-order dmy or --date-order mdy");
+                let cause = format!(
+                    "`{text}` may be day first or month first; say which with --date-order dmy or --date-order mdy"
+                );
                 Err(Error::line(&table.path, line, cause))
             }
             _ => Ok(DateOrder::Dmy),
@@ -205,7 +228,9 @@ impl<'a> Parser<'a> {
     fn time(&self, row: &Row, order: DateOrder) -> Option<Time> {
         let text = row.get(&self.columns, Role::Time);
         match self.split_time {
-            true => times::parse(&format!("{} {text}", row.get(&self.columns, Date)), order).filter(|_| !text.is_empty()),
+            true => {
+                times::parse(&format!("{} {text}", row.get(&self.columns, Date)), order).filter(|_| !text.is_empty())
+            }
             false => times::parse(text, order),
         }
     }
@@ -223,7 +248,9 @@ impl<'a> Parser<'a> {
         };
         let offset = match get(Offset) {
             text if values::is_absent(text) => NO_OFFSET,
-            text => times::offset_minutes(text).and_then(|o| o.checked_mul(self.minutes_per_offset)).ok_or(Reason::UnreadableTime)?,
+            text => times::offset_minutes(text)
+                .and_then(|o| o.checked_mul(self.minutes_per_offset))
+                .ok_or(Reason::UnreadableTime)?,
         };
         let listed = || self.venues?.get(venue);
         let at = match values::position(row, &self.columns) {
@@ -244,7 +271,8 @@ impl<'a> Parser<'a> {
         if !(id.is_empty() && category.is_empty()) {
             batch.key.extend([id, SEPARATOR.encode_utf8(&mut [0; 4]), category]);
         }
-        let (user, venue, label) = (batch.users.intern(user), batch.venues.intern(venue), batch.labels.intern(&batch.key));
+        let (user, venue, label) =
+            (batch.users.intern(user), batch.venues.intern(venue), batch.labels.intern(&batch.key));
         if self.columns.get(Name).is_some() && venue as usize == batch.names.len() {
             batch.names.push(get(Name).to_owned());
         }

@@ -65,7 +65,8 @@ pub(crate) fn open(path: &Path, member: Option<&str>) -> Result<Content> {
         content = Content::peek(path, zip_member(path, member)?)?;
     }
     if content.head.starts_with(b"\x1f\x8b") {
-        content = Content::peek(path, Box::new(MultiGzDecoder::new(BufReader::with_capacity(1 << 16, content.stream))))?;
+        content =
+            Content::peek(path, Box::new(MultiGzDecoder::new(BufReader::with_capacity(1 << 16, content.stream))))?;
     }
     match refusal(&content) {
         Some(cause) => Err(Error::file(path, cause)),
@@ -75,8 +76,13 @@ pub(crate) fn open(path: &Path, member: Option<&str>) -> Result<Content> {
 
 /// Why content that is plainly no data file is refused.
 fn refusal(content: &Content) -> Option<String> {
-    const PACKED: [(&[u8], &str); 5] =
-        [(b"BZh", "bzip2"), (b"\xfd7zXZ", "xz"), (b"\x28\xb5\x2f\xfd", "zstd"), (b"7z\xbc\xaf", "7-Zip"), (b"Rar!", "RAR")];
+    const PACKED: [(&[u8], &str); 5] = [
+        (b"BZh", "bzip2"),
+        (b"\xfd7zXZ", "xz"),
+        (b"\x28\xb5\x2f\xfd", "zstd"),
+        (b"7z\xbc\xaf", "7-Zip"),
+        (b"Rar!", "RAR"),
+    ];
     let (head, opening) = (&content.head, content.opening());
     let packed = PACKED.iter().find(|(magic, _)| head.starts_with(magic)).map(|packed| packed.1);
     if let Some(format) = packed.or((head.get(257..262) == Some(b"ustar")).then_some("tar")) {
@@ -99,7 +105,8 @@ fn refusal(content: &Content) -> Option<String> {
 fn zip_member(path: &Path, member: Option<&str>) -> Result<Stream> {
     let corrupt = |error| Error::file(path, format!("truncated or corrupt zip archive ({error})"));
     let mut archive = ZipArchive::new(BufReader::new(File::open(path).at(path)?)).map_err(corrupt)?;
-    let names: Vec<String> = archive.file_names().map(|name| name.map(String::from)).collect::<Result<_, _>>().map_err(corrupt)?;
+    let names: Vec<String> =
+        archive.file_names().map(|name| name.map(String::from)).collect::<Result<_, _>>().map_err(corrupt)?;
     if names.iter().any(|name| name == "[Content_Types].xml" || name == "content.xml") {
         return Err(Error::file(path, "spreadsheet workbooks are not read; save the sheet as CSV"));
     }
@@ -129,9 +136,10 @@ fn choose_member(names: &[String], member: Option<&str>) -> Result<usize, String
         (Some(index), ..) | (None, &[index], _) => Ok(index),
         (None, [], _) => Err("the archive holds no data file".to_owned()),
         (None, _, Some(member)) => Err(unknown_name("--member", member, listed)),
-        (None, _, None) => {
-            Err(format!("the archive holds several files; choose with --member: {}", listed.collect::<Vec<_>>().join(", ")))
-        }
+        (None, _, None) => Err(format!(
+            "the archive holds several files; choose with --member: {}",
+            listed.collect::<Vec<_>>().join(", ")
+        )),
     }
 }
 
@@ -155,9 +163,16 @@ impl Read for Verified {
 /// All of a small text file, in UTF-8, UTF-16 or Windows-1252, with `\n` for every line end.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
-    open(path, None)?.stream.take(LARGEST_TEXT + 1).read_to_end(&mut bytes).map_err(|error| unreadable(path, &error))?;
+    open(path, None)?
+        .stream
+        .take(LARGEST_TEXT + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(path, &error))?;
     if bytes.len() as u64 > LARGEST_TEXT {
-        return Err(Error::file(path, format!("larger than the limit of {} MiB for this kind of file", LARGEST_TEXT >> 20)));
+        return Err(Error::file(
+            path,
+            format!("larger than the limit of {} MiB for this kind of file", LARGEST_TEXT >> 20),
+        ));
     }
     let text = super::table::decode_whole(bytes).at(path)?;
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })

@@ -45,19 +45,24 @@ struct Format {
 }
 
 const ARCS: Format = Format { problem: "p sp", record: "a", usage: "`p sp NODES ARCS` and then `a FROM TO LENGTH`" };
-const COORDINATES: Format = Format { problem: "p aux sp co", record: "v", usage: "`p aux sp co NODES` and then `v ID X Y`" };
+const COORDINATES: Format =
+    Format { problem: "p aux sp co", record: "v", usage: "`p aux sp co NODES` and then `v ID X Y`" };
 
-/// The counts of a problem line, and records with their lines.
+/// A line and its three numbers.
+type Record = (u64, [i64; 3]);
+
+/// The counts of a problem line, and the records.
 #[derive(Default)]
 struct Lines {
     counts: Vec<i64>,
-    records: Vec<(u64, [i64; 3])>,
+    records: Vec<Record>,
 }
 
 fn parse_lines(path: &Path, text: &str, first_line: u64, format: &Format) -> Result<Lines> {
     let mut lines = Lines::default();
     for (line, content) in (first_line..).zip(text.split_inclusive('\n')) {
-        let fault = || Error::line(path, line, format!("expected {}, found `{}`", format.usage, excerpt(content.trim())));
+        let fault =
+            || Error::line(path, line, format!("expected {}, found `{}`", format.usage, excerpt(content.trim())));
         let mut words = content.split_ascii_whitespace();
         match words.next() {
             None | Some("c") => {}
@@ -79,7 +84,7 @@ fn parse_lines(path: &Path, text: &str, first_line: u64, format: &Format) -> Res
 }
 
 /// A file's node count and its records, which must be as many as its problem line says.
-fn read_lines(path: &Path, format: &Format, options: &ReadOptions) -> Result<(i64, Vec<(u64, [i64; 3])>)> {
+fn read_lines(path: &Path, format: &Format, options: &ReadOptions) -> Result<(i64, Vec<Record>)> {
     let (stream, _) = as_utf8(container::open(path, options.member.as_deref())?, options)?;
     let mut all = Lines::default();
     let merge = |lines: Lines| {
@@ -96,10 +101,15 @@ fn read_lines(path: &Path, format: &Format, options: &ReadOptions) -> Result<(i6
         merge,
     )?;
     match (format.record, &all.counts[..]) {
-        ("a", &[nodes, records]) | ("v", &[nodes @ records]) if records == all.records.len() as i64 => Ok((nodes, all.records)),
+        ("a", &[nodes, records]) | ("v", &[nodes @ records]) if records == all.records.len() as i64 => {
+            Ok((nodes, all.records))
+        }
         ("a", &[_, records]) | ("v", &[records]) => {
             let (said, found) = (thousands(records), thousands(all.records.len()));
-            Err(Error::file(path, format!("the header announces {said} records and there are {found}: truncated or corrupt")))
+            Err(Error::file(
+                path,
+                format!("the header announces {said} records and there are {found}: truncated or corrupt"),
+            ))
         }
         _ => Err(Error::file(path, format!("no single problem line; expected {}", format.usage))),
     }
@@ -112,7 +122,8 @@ pub(crate) fn read(arcs_path: &Path, coordinates_path: &Path, options: &ReadOpti
         false => Err(Error::line(path, line, format!("node {number} is not between 1 and {nodes}"))),
     };
     let arcs = arcs.into_iter().map(|(line, [from, to, length])| {
-        let length = u32::try_from(length).map_err(|_| Error::line(arcs_path, line, format!("length {length} is out of range")))?;
+        let length = u32::try_from(length)
+            .map_err(|_| Error::line(arcs_path, line, format!("length {length} is out of range")))?;
         Ok((node(arcs_path, line, from)?, node(arcs_path, line, to)?, length))
     });
     let arcs: Vec<(u32, u32, u32)> = arcs.collect::<Result<_>>()?;

@@ -116,7 +116,10 @@ impl Tally {
             return Err(Error::file(path, "the file has no rows"));
         } else if unreadable as f64 * 100.0 > percent * self.read as f64 {
             let (bad, all) = (thousands(unreadable), thousands(self.read));
-            (format!("{bad} of {all} rows are unreadable, over the {percent}% of --max-unreadable"), Reason::is_unreadable)
+            (
+                format!("{bad} of {all} rows are unreadable, over the {percent}% of --max-unreadable"),
+                Reason::is_unreadable,
+            )
         } else if count(Reason::is_bad) == self.read {
             ("no row is usable".to_owned(), Reason::is_bad)
         } else {

@@ -50,10 +50,18 @@ pub(crate) fn read(
             None if venues => return Err(Reason::MissingId),
             None => format!("{file}:{}", row.line),
         };
-        let popularity = get(Popularity).map(|text| values::amount(text, decimal_commas).ok_or(Reason::UnreadableNumber));
+        let popularity =
+            get(Popularity).map(|text| values::amount(text, decimal_commas).ok_or(Reason::UnreadableNumber));
         let label = Label::new(get(CategoryId).unwrap_or_default(), get(Category).unwrap_or_default());
         let words = [label.name.as_str(), get(Text).unwrap_or_default()].join(" ").trim().to_owned();
-        Ok(Place { id, name: get(Name).unwrap_or_default().to_owned(), label, words, at, popularity: popularity.transpose()? })
+        Ok(Place {
+            id,
+            name: get(Name).unwrap_or_default().to_owned(),
+            label,
+            words,
+            at,
+            popularity: popularity.transpose()?,
+        })
     };
     table.collect(ledger, parse)
 }

@@ -40,7 +40,8 @@ pub(crate) fn each_term(text: &str, mut take: impl FnMut(&str)) {
         let (spaced, tail) = rest.split_at(rest.find(is_unspaced).unwrap_or(rest.len()));
         spaced.unicode_words().for_each(&mut take);
         let (run, tail) = tail.split_at(tail.find(|c| !is_unspaced(c)).unwrap_or(tail.len()));
-        let bounds: Vec<usize> = run.char_indices().map(|c| c.0).chain((!run.is_empty()).then_some(run.len())).collect();
+        let bounds: Vec<usize> =
+            run.char_indices().map(|c| c.0).chain((!run.is_empty()).then_some(run.len())).collect();
         match bounds.len() {
             2 => take(run),
             _ => bounds.windows(3).for_each(|pair| take(&run[pair[0]..pair[2]])),

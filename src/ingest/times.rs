@@ -12,7 +12,18 @@ pub(crate) const MILLIS_PER_DAY: i64 = 86_400_000;
 const WIDEST_OFFSET: f64 = 18.0 * 60.0;
 
 const MONTHS: [&str; 12] = [
-    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december",
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
@@ -67,7 +78,9 @@ pub(crate) fn offset_minutes(text: &str) -> Option<i16> {
 fn millis(year: u32, month: u32, day: u32, [hour, minute, second]: [u32; 3]) -> Option<i64> {
     let date = NaiveDate::from_ymd_opt(year.try_into().ok().filter(|year| (1..=9999).contains(year))?, month, day)?;
     let valid = (hour < 24 && minute < 60 && second <= 60) || [hour, minute, second] == [24, 0, 0];
-    valid.then(|| i64::from(date.to_epoch_days()) * MILLIS_PER_DAY + i64::from(hour * 3600 + minute * 60 + second) * 1000)
+    valid.then(|| {
+        i64::from(date.to_epoch_days()) * MILLIS_PER_DAY + i64::from(hour * 3600 + minute * 60 + second) * 1000
+    })
 }
 
 /// The fast path for `2010-10-12T00:21:28Z`.
@@ -92,7 +105,8 @@ fn numeric(text: &str) -> Option<Time> {
         14 => {
             let part = |divisor: i64| (number / divisor % 100) as u32;
             let clock = [part(10_000), part(100), part(1)];
-            return millis((number / 10_000_000_000) as u32, part(100_000_000), part(1_000_000), clock).map(Time::WallClock);
+            return millis((number / 10_000_000_000) as u32, part(100_000_000), part(1_000_000), clock)
+                .map(Time::WallClock);
         }
         15..=16 => number / 1000,
         _ => number / 1_000_000,
@@ -164,7 +178,8 @@ impl Fields {
     }
 
     fn word(&mut self, word: &str) -> Option<()> {
-        let abbreviates = |name: &&str| word.len() >= 3 && name.get(..word.len()).is_some_and(|n| n.eq_ignore_ascii_case(word));
+        let abbreviates =
+            |name: &&str| word.len() >= 3 && name.get(..word.len()).is_some_and(|n| n.eq_ignore_ascii_case(word));
         let is = |words: &[&str]| words.iter().any(|other| other.eq_ignore_ascii_case(word));
         if let Some(month) = MONTHS.iter().position(abbreviates) {
             self.month = Some(month as u32 + 1);
@@ -240,7 +255,9 @@ mod tests {
 
     #[test]
     fn a_time_without_a_zone_is_wall_clock_time() {
-        for text in ["2012-4-3 18:0:9", "4/3/2012 6:00:09 PM", "4/3/12 18:00:09", "03-Apr-2012 18:00:09", "20120403180009"] {
+        for text in
+            ["2012-4-3 18:0:9", "4/3/2012 6:00:09 PM", "4/3/12 18:00:09", "03-Apr-2012 18:00:09", "20120403180009"]
+        {
             assert_eq!(parse(text, DateOrder::Mdy), Some(Time::WallClock(MOMENT)), "{text}");
         }
         assert_eq!(parse("3.4.2012 18:00:09", DateOrder::Dmy), Some(Time::WallClock(MOMENT)));
@@ -249,7 +266,9 @@ mod tests {
 
     #[test]
     fn impossible_times_are_unreadable() {
-        for text in ["", "soon", "2012-02-30T00:00:00Z", "2012-04-03 25:00", "4/3/2012 13:00 PM", "1.33348E+09", "-5", "18:00"] {
+        for text in
+            ["", "soon", "2012-02-30T00:00:00Z", "2012-04-03 25:00", "4/3/2012 13:00 PM", "1.33348E+09", "-5", "18:00"]
+        {
             assert_eq!(parse(text, DateOrder::Mdy), None, "{text}");
         }
     }

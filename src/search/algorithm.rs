@@ -35,6 +35,8 @@ pub struct Algorithm<P: Problem> {
     pub summary: &'static str,
     /// The parameters it reads from [`Settings`].
     pub parameters: &'static [Parameter],
+    /// Sweeps keep an algorithm's stored runs until this number changes.
+    pub version: u32,
     /// The search itself.
     pub solve: fn(&P, &Settings) -> Outcome<P::Answer>,
 }
@@ -46,12 +48,17 @@ impl<P: Problem> Algorithm<P> {
         summary: &'static str,
         solve: fn(&P, &Settings) -> Outcome<P::Answer>,
     ) -> Self {
-        Algorithm { name, summary, parameters: &[], solve }
+        Algorithm { name, summary, parameters: &[], version: 1, solve }
     }
 
     /// The same algorithm, taking `parameters`.
     pub const fn with_parameters(self, parameters: &'static [Parameter]) -> Self {
         Algorithm { parameters, ..self }
+    }
+
+    /// The same algorithm at another `version`. Raise it after a change, and sweeps measure it again.
+    pub const fn with_version(self, version: u32) -> Self {
+        Algorithm { version, ..self }
     }
 }
 

@@ -4,6 +4,7 @@
 //! algorithms, and one list of [`Algorithm`]s.
 
 mod algorithm;
+mod catalogue;
 pub mod lcmsr;
 pub mod mcops;
 mod outcome;
@@ -11,6 +12,7 @@ pub mod sers;
 mod watch;
 
 pub use algorithm::{Algorithm, Parameter, Problem, Settings};
+pub(crate) use catalogue::{Catalogue, Entry};
 pub(crate) use outcome::json_number;
 pub use outcome::{Counters, Outcome, Status};
 pub use watch::Watch;

@@ -2,6 +2,7 @@
 
 pub(crate) mod console;
 pub(crate) mod files;
+pub(crate) mod keys;
 pub(crate) mod parallel;
 pub(crate) mod parquet;
 pub(crate) mod strings;

@@ -25,6 +25,21 @@ pub(crate) fn rounded(value: f64) -> String {
     if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
 }
 
+/// Seven significant digits, for tables that programs read.
+pub(crate) fn precise(value: f64) -> String {
+    format!("{value:.6e}").parse::<f64>().unwrap_or(value).to_string()
+}
+
+/// A time taken, in a unit that suits it.
+pub(crate) fn elapsed(seconds: f64) -> String {
+    match seconds {
+        ..1e-3 => format!("{} µs", rounded(seconds * 1e6)),
+        ..1.0 => format!("{} ms", rounded(seconds * 1e3)),
+        ..120.0 => format!("{} s", rounded(seconds)),
+        _ => format!("{} min", rounded(seconds / 60.0)),
+    }
+}
+
 /// One line without control characters, which a terminal would obey and XML forbids.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     let unfit = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');

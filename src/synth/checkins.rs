@@ -33,7 +33,8 @@ type District = [Vec<u32>; 3];
 fn districts(venues: &[Venue]) -> Vec<District> {
     let mut districts: BTreeMap<[i32; 2], District> = BTreeMap::new();
     for (index, venue) in (0..).zip(venues) {
-        districts.entry(venue.at.map(|metres| (metres / DISTRICT) as i32)).or_default()[KINDS[venue.kind].4 as usize].push(index);
+        districts.entry(venue.at.map(|metres| (metres / DISTRICT) as i32)).or_default()[KINDS[venue.kind].4 as usize]
+            .push(index);
     }
     districts.into_values().collect()
 }
@@ -56,7 +57,13 @@ pub(super) fn write(path: &Path, venues: &[Venue], rows: usize, rng: &mut Pcg64)
                 if clock > 23 * HOUR || rng.random_bool(0.25) {
                     (day, clock) = (day + rng.random_range(1..5), rng.random_range(7 * HOUR..15 * HOUR));
                 }
-                let time = if clock < 11 * HOUR { Time::Morning } else if clock < 17 * HOUR { Time::Day } else { Time::Evening };
+                let time = if clock < 11 * HOUR {
+                    Time::Morning
+                } else if clock < 17 * HOUR {
+                    Time::Day
+                } else {
+                    Time::Evening
+                };
                 let away = (home + rng.random_range(1..=3)) % districts.len();
                 let venue = match rng.random::<f64>() {
                     chance if chance < HABIT => habits[time as usize][skewed(3, 1.0, rng)],
@@ -80,10 +87,22 @@ pub(super) fn write(path: &Path, venues: &[Venue], rows: usize, rng: &mut Pcg64)
 }
 
 /// A row in the layout of Foursquare's TSMC2014 files.
-fn write_row(out: &mut impl Write, user: usize, (id, venue): (usize, &Venue), instant: Option<i64>, located: bool) -> io::Result<()> {
+fn write_row(
+    out: &mut impl Write,
+    user: usize,
+    (id, venue): (usize, &Venue),
+    instant: Option<i64>,
+    located: bool,
+) -> io::Result<()> {
     let [lon, lat] = if located { position(venue.at).degrees() } else { [0.0; 2] };
-    write!(out, "{user}\tv{id}\t{GENERATED_PREFIX}{}\t{}\t{lat}\t{lon}\t{OFFSET_MINUTES}\t", venue.kind, KINDS[venue.kind].2)?;
-    let Some(time) = instant.and_then(|instant| DateTime::from_timestamp(instant, 0)) else { return writeln!(out, "unknown") };
+    write!(
+        out,
+        "{user}\tv{id}\t{GENERATED_PREFIX}{}\t{}\t{lat}\t{lon}\t{OFFSET_MINUTES}\t",
+        venue.kind, KINDS[venue.kind].2
+    )?;
+    let Some(time) = instant.and_then(|instant| DateTime::from_timestamp(instant, 0)) else {
+        return writeln!(out, "unknown");
+    };
     let month = Month::try_from(time.month() as u8).map_or("", |month| &month.name()[..3]);
     let (weekday, day, hour, minute, second) = (time.weekday(), time.day(), time.hour(), time.minute(), time.second());
     writeln!(out, "{weekday} {month} {day:02} {hour:02}:{minute:02}:{second:02} +0000 {}", time.year())

@@ -24,14 +24,19 @@ pub(super) fn write(path: &Path, streets: &Streets, venues: &[Venue]) -> Result<
         header.required_features = vec!["OsmSchema-V0.6".to_owned(), "DenseNodes".to_owned()];
         header.set_writingprogram(GENERATOR.to_owned());
         write_blob(out, "OSMHeader", &header)?;
-        let nodes: Vec<_> = streets.points.iter().map(|&at| (at, None)).chain(venues.iter().map(|v| (v.at, Some(v)))).collect();
+        let nodes: Vec<_> =
+            streets.points.iter().map(|&at| (at, None)).chain(venues.iter().map(|v| (v.at, Some(v)))).collect();
         write_blocks(out, &nodes, add_nodes)?;
         write_blocks(out, &streets.ways, add_ways)
     })
 }
 
 /// Writes `objects` with ids from 1. `fill` gets a block's objects and the first one's id.
-fn write_blocks<T>(out: &mut impl Write, objects: &[T], fill: fn(&[T], i64, &mut PrimitiveGroup, &mut Interner)) -> io::Result<()> {
+fn write_blocks<T>(
+    out: &mut impl Write,
+    objects: &[T],
+    fill: fn(&[T], i64, &mut PrimitiveGroup, &mut Interner),
+) -> io::Result<()> {
     for (first_id, objects) in (1..).step_by(OBJECTS_PER_BLOCK).zip(objects.chunks(OBJECTS_PER_BLOCK)) {
         let (mut block, mut group, mut strings) = (PrimitiveBlock::new(), PrimitiveGroup::new(), Interner::default());
         strings.intern("");

@@ -62,8 +62,12 @@ fn word(number: usize) -> String {
     const CONSONANTS: &[u8] = b"lmrtnsvbkdpz";
     const VOWELS: &[u8] = b"aoieu";
     let syllables = CONSONANTS.len() * VOWELS.len();
-    let digits = std::iter::successors(Some(number * 7 + syllables), |rest| Some(rest / syllables).filter(|&rest| rest > 0));
-    digits.flat_map(|digit| [CONSONANTS[digit % CONSONANTS.len()], VOWELS[digit % VOWELS.len()]]).map(char::from).collect()
+    let digits =
+        std::iter::successors(Some(number * 7 + syllables), |rest| Some(rest / syllables).filter(|&rest| rest > 0));
+    digits
+        .flat_map(|digit| [CONSONANTS[digit % CONSONANTS.len()], VOWELS[digit % VOWELS.len()]])
+        .map(char::from)
+        .collect()
 }
 
 fn kind(rng: &mut Pcg64) -> usize {

@@ -65,8 +65,18 @@ impl Streets {
     fn add_street(&mut self, junctions: Vec<u32>, is_avenue: bool, rng: &mut Pcg64) {
         let width = junctions.len() as f64 * BLOCK;
         for stretch in junctions.windows(2).collect::<Vec<_>>().chunks(LONGEST_WAY) {
-            let class = if is_avenue { "secondary" } else if rng.random_bool(0.08) { "footway" } else { "residential" };
-            let bustle = if rng.random_bool(if is_avenue { 0.4 } else { 0.03 }) { rng.random_range(1..=3usize).pow(2) } else { 0 };
+            let class = if is_avenue {
+                "secondary"
+            } else if rng.random_bool(0.08) {
+                "footway"
+            } else {
+                "residential"
+            };
+            let bustle = if rng.random_bool(if is_avenue { 0.4 } else { 0.03 }) {
+                rng.random_range(1..=3usize).pow(2)
+            } else {
+                0
+            };
             for block in stretch {
                 let [from, to] = [block[0], block[1]].map(|junction| self.points[junction as usize]);
                 let is_open = is_open_land(from, width) || is_open_land(to, width);
@@ -79,7 +89,8 @@ impl Streets {
                 let last = self.ways.len() - 1;
                 if !is_avenue && rng.random_bool(0.3) {
                     self.ways[last].points.push(self.points.len() as u32);
-                    self.points.push([0, 1].map(|axis| from[axis].midpoint(to[axis]) + rng.random_range(-0.15..0.15) * BLOCK));
+                    self.points
+                        .push([0, 1].map(|axis| from[axis].midpoint(to[axis]) + rng.random_range(-0.15..0.15) * BLOCK));
                 }
                 self.ways[last].points.push(block[1]);
                 if !is_open {

@@ -34,7 +34,8 @@ pub(super) fn by_class(
         ..=1 => CLASSES.map(str::to_owned).into(),
         _ => names.iter().flatten().cloned().collect::<BTreeSet<_>>().into_iter().collect(),
     };
-    let class_of: Vec<Option<usize>> = names.iter().map(|name| classes.iter().position(|class| Some(class) == name.as_ref())).collect();
+    let class_of: Vec<Option<usize>> =
+        names.iter().map(|name| classes.iter().position(|class| Some(class) == name.as_ref())).collect();
 
     let mut counts = vec![vec![0.0; visits.stops.ids.len()]; classes.len()];
     let mut last_visit = vec![None; classes.len()];
@@ -52,7 +53,8 @@ pub(super) fn by_class(
     ledger.count("checkins_without_category", uncategorised);
     ledger.count("checkins_with_unplaced_category", unplaced);
     if !visits.rows.is_empty() && uncategorised + unplaced == visits.rows.len() {
-        let advice = if unplaced > 0 { "give their tree with --category-tree" } else { "borrow categories with --places" };
+        let advice =
+            if unplaced > 0 { "give their tree with --category-tree" } else { "borrow categories with --places" };
         ledger.warn(format!("no check-in has a class, so every route scores 0; {advice}"));
     }
     for class in &mut counts {

@@ -28,7 +28,9 @@ const LIKENESS: f64 = 0.75;
 /// Whether all the words of one name are in the other, or the two are spelled nearly alike.
 fn are_alike(a: &[String], b: &[String]) -> bool {
     let within = |few: &[String], many: &[String]| few.iter().all(|word| many.contains(word));
-    !a.is_empty() && !b.is_empty() && (within(a, b) || within(b, a) || strsim::sorensen_dice(&a.concat(), &b.concat()) >= LIKENESS)
+    !a.is_empty()
+        && !b.is_empty()
+        && (within(a, b) || within(b, a) || strsim::sorensen_dice(&a.concat(), &b.concat()) >= LIKENESS)
 }
 
 struct Lenders {
@@ -40,7 +42,8 @@ impl Lenders {
     /// The place to borrow from, and whether it was found by name.
     fn find(&self, at: LonLat, name: &str) -> Option<(usize, bool)> {
         let near = self.tree.nearest_neighbor_iter_with_distance_2(at.in_space());
-        let mut near = near.take_while(|place| place.1 <= NAMESAKE_REACH.powi(2)).map(|place| (place.0.data, place.1)).peekable();
+        let mut near =
+            near.take_while(|place| place.1 <= NAMESAKE_REACH.powi(2)).map(|place| (place.0.data, place.1)).peekable();
         let nearest = near.peek().filter(|place| place.1 <= NEIGHBOUR_REACH.powi(2)).map(|place| (place.0, false));
         let name = terms(name);
         near.find(|place| are_alike(&name, &self.places[place.0].1)).map(|place| (place.0, true)).or(nearest)
@@ -48,7 +51,12 @@ impl Lenders {
 }
 
 /// Gives all check-ins of each venue without a category the one it borrows from `sources`.
-pub(super) fn categories(visits: &mut Visits, sources: &[PathBuf], options: &ReadOptions, ledger: &mut Ledger) -> Result<()> {
+pub(super) fn categories(
+    visits: &mut Visits,
+    sources: &[PathBuf],
+    options: &ReadOptions,
+    ledger: &mut Ledger,
+) -> Result<()> {
     if sources.is_empty() {
         return Ok(());
     }
@@ -69,7 +77,8 @@ pub(super) fn categories(visits: &mut Visits, sources: &[PathBuf], options: &Rea
     let (mut by_name, mut by_distance) = (0, 0);
     for rows in rows.chunk_by_mut(same_venue) {
         let node = rows[0].venue;
-        let at = stops.positions[node as usize].filter(|_| rows.iter().all(|row| labels[row.label as usize].is_empty()));
+        let at =
+            stops.positions[node as usize].filter(|_| rows.iter().all(|row| labels[row.label as usize].is_empty()));
         if let Some((place, named)) = at.and_then(|at| lenders.find(at, stops.names.get(node))) {
             *(if named { &mut by_name } else { &mut by_distance }) += 1;
             rows.iter_mut().for_each(|row| row.label = labels.len() as u32);

@@ -114,7 +114,9 @@ impl Clock {
         }
         let source = match (self.given, file.batches.iter().flatten().next()) {
             (Some(zone), _) => format!("in {zone}"),
-            (None, Some(row)) if !file.has_offsets => format!("by the zone at the coordinates, first {}", Zones::default().at(row.at)),
+            (None, Some(row)) if !file.has_offsets => {
+                format!("by the zone at the coordinates, first {}", Zones::default().at(row.at))
+            }
             (None, Some(_)) => "by the offset column".to_owned(),
             (None, None) => return,
         };

@@ -114,7 +114,8 @@ impl Recipe for CheckinsRecipe {
         let (edges, moves) = moves::edges(&trails, &clock, self.min_gap, self.max_out_degree, ledger);
         let mut visits = venues::summarise(trails, &kept, &file, listed.as_ref(), ledger);
         borrow::categories(&mut visits, &self.places, &self.read, ledger)?;
-        let (classes, benefits) = benefits::by_class(&visits, self.category_tree.as_deref(), self.class_level, self.benefit, ledger)?;
+        let (classes, benefits) =
+            benefits::by_class(&visits, self.category_tree.as_deref(), self.class_level, self.benefit, ledger)?;
         let network = Network::new(Graph::directed(kept.len(), edges), benefits, &self.tau);
         self.warn_if_empty(&network, ledger);
         crate::dataset::checkins::write(folder, &visits.venues(), &moves, &classes, &network)
@@ -139,7 +140,10 @@ impl CheckinsRecipe {
             };
             ledger.warn(format!("nothing is left, so the graph is empty: {cause}"));
         } else if network.graph.edges().is_empty() {
-            ledger.warn(format!("the graph has no edges: nobody is at two venues on one day more than {} apart", self.min_gap));
+            ledger.warn(format!(
+                "the graph has no edges: nobody is at two venues on one day more than {} apart",
+                self.min_gap
+            ));
         }
     }
 }

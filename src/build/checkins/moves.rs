@@ -15,7 +15,13 @@ use crate::ingest::times::MILLIS_PER_DAY;
 const LONGEST_DAY: i64 = 3 * MILLIS_PER_DAY;
 
 /// The edges in order, and how many moves each has.
-pub(super) fn edges(trails: &Trails, clock: &Clock, min_gap: Seconds, cap: Option<usize>, ledger: &mut Ledger) -> (Vec<Edge>, Vec<u32>) {
+pub(super) fn edges(
+    trails: &Trails,
+    clock: &Clock,
+    min_gap: Seconds,
+    cap: Option<usize>,
+    ledger: &mut Ledger,
+) -> (Vec<Edge>, Vec<u32>) {
     let min_gap = i64::try_from(min_gap.0.saturating_mul(1000)).unwrap_or(i64::MAX);
     let add_moves = |(mut moves, mut zones): (Vec<(NodeId, NodeId, u32)>, Zones), trail: &[Checkin]| {
         for [from, to] in trail.array_windows() {

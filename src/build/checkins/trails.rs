@@ -49,7 +49,8 @@ impl Trails {
         if since.or(until).is_none() {
             return 0;
         }
-        let (days, mut zones) = (since.map_or(i64::MIN, Day::number)..=until.map_or(i64::MAX, Day::number), Zones::default());
+        let (days, mut zones) =
+            (since.map_or(i64::MIN, Day::number)..=until.map_or(i64::MAX, Day::number), Zones::default());
         self.dropping(|rows| rows.retain(|row| days.contains(&clock.day(row, &mut zones))))
     }
 
@@ -60,7 +61,9 @@ impl Trails {
     /// Drops each check-in that is too far from its user's last kept one.
     pub fn drop_faster_than(&mut self, km_per_hour: f64) -> u64 {
         let metres_per_milli = km_per_hour / 3600.0;
-        let too_fast = |row: &Checkin, last: &Checkin| row.at.metres_to(last.at) > metres_per_milli * (row.time - last.time) as f64;
+        let too_fast = |row: &Checkin, last: &Checkin| {
+            row.at.metres_to(last.at) > metres_per_milli * (row.time - last.time) as f64
+        };
         self.dropping(|rows| rows.dedup_by(|row, last| same_user(row, last) && too_fast(row, last)))
     }
 
@@ -69,7 +72,8 @@ impl Trails {
     pub fn keep_venues(&mut self, ids: &Strings, least: u32) -> (Vec<u32>, u64) {
         let mut counts = vec![0u32; ids.len()];
         self.rows.iter().for_each(|row| counts[row.venue as usize] += 1);
-        let mut kept: Vec<u32> = (0..).zip(counts).filter(|venue| venue.1 >= least.max(1)).map(|venue| venue.0).collect();
+        let mut kept: Vec<u32> =
+            (0..).zip(counts).filter(|venue| venue.1 >= least.max(1)).map(|venue| venue.0).collect();
         kept.par_sort_unstable_by_key(|&venue| ids.get(venue));
         let mut nodes: Vec<Option<NodeId>> = vec![None; ids.len()];
         (0..).zip(&kept).for_each(|(node, &venue)| nodes[venue as usize] = Some(node));

@@ -52,9 +52,12 @@ pub(super) fn summarise(
     ledger.count("venues_read", file.venues.len());
     ledger.count("checkins", rows.len());
     rows.par_sort_unstable_by_key(|row| u64::from(row.venue) << 32 | u64::from(row.user));
-    let positions: Vec<Option<LonLat>> = rows.par_chunk_by(same_venue).map(|rows| usual(rows.iter().map(|row| row.at))).collect();
+    let positions: Vec<Option<LonLat>> =
+        rows.par_chunk_by(same_venue).map(|rows| usual(rows.iter().map(|row| row.at))).collect();
     if positions.iter().flatten().filter(|at| at.lat() < SOUTHERNMOST_CITY).count() * 2 > positions.len() {
-        ledger.warn("most venues lie in Antarctica: latitude and longitude look swapped; see --column lat=… --column lon=…");
+        ledger.warn(
+            "most venues lie in Antarctica: latitude and longitude look swapped; see --column lat=… --column lon=…",
+        );
     }
     let mut stops = Stops::default();
     for (&venue, at) in kept.iter().zip(positions) {
@@ -69,11 +72,13 @@ impl Visits {
     /// The nodes' table.
     pub fn venues(self) -> Venues {
         let summary = |rows: &[Checkin]| {
-            let names = rows.iter().map(|row| self.labels[row.label as usize].name.as_str()).filter(|name| !name.is_empty());
+            let names =
+                rows.iter().map(|row| self.labels[row.label as usize].name.as_str()).filter(|name| !name.is_empty());
             let visitors = rows.chunk_by(|a, b| a.user == b.user).count();
             (usual(names).unwrap_or_default(), (rows.len() as u32, visitors as u32))
         };
-        let (categories, (checkins, visitors)): (Vec<&str>, _) = self.rows.par_chunk_by(same_venue).map(summary).unzip();
+        let (categories, (checkins, visitors)): (Vec<&str>, _) =
+            self.rows.par_chunk_by(same_venue).map(summary).unzip();
         Venues { categories: categories.into_iter().collect(), stops: self.stops, checkins, visitors }
     }
 }

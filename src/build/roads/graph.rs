@@ -33,11 +33,13 @@ pub(super) fn from_ways(extract: &Extract, ledger: &mut Ledger) -> RoadGraph {
         graph.positions.push(at);
         graph.ids.push(&id.to_string())
     };
-    let nodes: Vec<Option<NodeId>> = extract.nodes.iter().zip(uses).map(|(point, uses)| (uses > 1).then(|| add_node(point))).collect();
+    let nodes: Vec<Option<NodeId>> =
+        extract.nodes.iter().zip(uses).map(|(point, uses)| (uses > 1).then(|| add_node(point))).collect();
 
     let at = |point: &u32| extract.nodes[*point as usize].1;
     let streets = stretches.par_iter().flat_map_iter(|stretch| {
-        let cuts: Vec<(usize, NodeId)> = stretch.iter().enumerate().filter_map(|(i, &point)| Some((i, nodes[point as usize]?))).collect();
+        let cuts: Vec<(usize, NodeId)> =
+            stretch.iter().enumerate().filter_map(|(i, &point)| Some((i, nodes[point as usize]?))).collect();
         let street = |&[(from, source), (to, target)]: &[(usize, NodeId); 2]| {
             let metres = stretch[from..=to].array_windows().map(|[a, b]| at(a).metres_to(at(b))).sum();
             let edge = Edge { source, target, cost: Millimetres::from_metres(metres).0 };
@@ -69,7 +71,8 @@ pub(super) fn from_dimacs(network: Dimacs, bbox: Option<BoundingBox>, ledger: &m
 
 /// Counts loops, parallel edges and components, and returns which nodes are on tiny islands.
 pub(super) fn survey(graph: &RoadGraph, ledger: &mut Ledger) -> Vec<bool> {
-    let mut ends: Vec<_> = graph.streets.iter().map(|s| (s.edge.source.min(s.edge.target), s.edge.source.max(s.edge.target))).collect();
+    let mut ends: Vec<_> =
+        graph.streets.iter().map(|s| (s.edge.source.min(s.edge.target), s.edge.source.max(s.edge.target))).collect();
     ends.par_sort_unstable();
     ledger.count("loops", ends.iter().filter(|(a, b)| a == b).count());
     ledger.count("parallel_edges", ends.array_windows().filter(|[a, b]| a == b).count());
@@ -78,7 +81,8 @@ pub(super) fn survey(graph: &RoadGraph, ledger: &mut Ledger) -> Vec<bool> {
     ledger.count("components", graph.positions.len() - joins);
     let sizes: Vec<usize> = (0..graph.positions.len() as NodeId).map(|node| components.size(node)).collect();
     let largest = sizes.iter().copied().max().unwrap_or(0);
-    let on_islands: Vec<bool> = sizes.iter().map(|&size| size < ISLAND_NODES && size * ISLAND_RATIO < largest).collect();
+    let on_islands: Vec<bool> =
+        sizes.iter().map(|&size| size < ISLAND_NODES && size * ISLAND_RATIO < largest).collect();
     ledger.count("nodes_in_largest_component", largest);
     ledger.count("nodes_on_tiny_islands", on_islands.iter().filter(|&&on| on).count());
     on_islands

@@ -15,7 +15,9 @@ pub(super) fn invert(places: &[Snapped]) -> Vocabulary {
         let (mut terms, mut postings, mut own) = (Interner::default(), Vec::new(), Vec::new());
         for (place, snapped) in ((batch * BATCH) as u32..).zip(places) {
             own.clear();
-            [&snapped.place.name, &snapped.place.words].into_iter().for_each(|text| each_term(text, |term| own.push(terms.intern(term))));
+            [&snapped.place.name, &snapped.place.words]
+                .into_iter()
+                .for_each(|text| each_term(text, |term| own.push(terms.intern(term))));
             own.sort_unstable();
             let weights = own.chunk_by(|a, b| a == b).map(|same| (same[0], 1.0 + (same.len() as f64).ln()));
             let norm = weights.clone().map(|term| term.1 * term.1).sum::<f64>().sqrt();

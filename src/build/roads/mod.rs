@@ -85,7 +85,9 @@ impl Recipe for RoadsRecipe {
         }
         let (mut graph, mut places) = self.read_roads(ledger)?;
         let origin = LonLat::default();
-        let bounds = BoundingBox::around(graph.streets.iter().flat_map(|street| graph.line(street)).chain(graph.positions.iter().copied()));
+        let bounds = BoundingBox::around(
+            graph.streets.iter().flat_map(|street| graph.line(street)).chain(graph.positions.iter().copied()),
+        );
         let bounds = bounds.unwrap_or(BoundingBox { min: origin, max: origin });
         self.add_places(&mut places, &graph, bounds, ledger)?;
         let on_islands = graph::survey(&graph, ledger);
@@ -107,7 +109,9 @@ impl RoadsRecipe {
         drop(content);
         let (graph, places) = if is_osm {
             if self.coords.is_some() {
-                return Err(Error::Usage("--coords is for DIMACS files; an OSM file has its own coordinates".to_owned()));
+                return Err(Error::Usage(
+                    "--coords is for DIMACS files; an OSM file has its own coordinates".to_owned(),
+                ));
             }
             let extract = osm::read(path, &self.read, Some(self.network), self.bbox, ledger)?;
             let graph = graph::from_ways(&extract, ledger);
@@ -116,14 +120,21 @@ impl RoadsRecipe {
         } else if opening.contains("p aux sp co") {
             return Err(Error::file(path, "holds DIMACS coordinates; give the .gr file, and this one with --coords"));
         } else if dimacs::recognises(&opening) {
-            let coords = self.coords.as_ref().ok_or_else(|| Error::file(path, "a DIMACS network needs its .co file; give it with --coords"))?;
+            let coords = self
+                .coords
+                .as_ref()
+                .ok_or_else(|| Error::file(path, "a DIMACS network needs its .co file; give it with --coords"))?;
             if self.network != Network::All {
                 return Err(Error::Usage("--network needs OSM's tags, which DIMACS files do not have".to_owned()));
             }
             (graph::from_dimacs(dimacs::read(path, coords, &self.read)?, self.bbox, ledger), Vec::new())
         } else {
             let is_opl = opening.starts_with(['n', 'w', 'r']) && opening[1..].starts_with(|c: char| c.is_ascii_digit());
-            let cause = if is_opl { "the OPL format is not supported; convert with `osmium cat`" } else { "unknown or corrupt format" };
+            let cause = if is_opl {
+                "the OPL format is not supported; convert with `osmium cat`"
+            } else {
+                "unknown or corrupt format"
+            };
             return Err(Error::file(path, format!("{cause}; roads are read from OSM PBF, OSM XML and DIMACS .gr")));
         };
         if graph.streets.is_empty() {
@@ -133,7 +144,13 @@ impl RoadsRecipe {
         Ok((graph, places))
     }
 
-    fn add_places(&self, places: &mut Vec<Place>, graph: &RoadGraph, bounds: BoundingBox, ledger: &mut Ledger) -> Result<()> {
+    fn add_places(
+        &self,
+        places: &mut Vec<Place>,
+        graph: &RoadGraph,
+        bounds: BoundingBox,
+        ledger: &mut Ledger,
+    ) -> Result<()> {
         for path in &self.places {
             let (loaded, tally) = places::load(path, &self.read, self.bbox, ledger)?;
             ledger.enter(path, tally);
@@ -146,7 +163,9 @@ impl RoadsRecipe {
         }
         if let Some(per_node) = self.generate_places {
             if !(0.0..=MOST_GENERATED).contains(&per_node) {
-                return Err(Error::Usage(format!("--generate-places is places for each node, from 0 to {MOST_GENERATED}")));
+                return Err(Error::Usage(format!(
+                    "--generate-places is places for each node, from 0 to {MOST_GENERATED}"
+                )));
             }
             let count = (per_node * graph.positions.len() as f64).round() as usize;
             places.extend(crate::synth::places_along(&graph.positions, count, self.seed));

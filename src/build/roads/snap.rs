@@ -54,12 +54,19 @@ pub(super) fn snap(
         }
     };
     let offered = places.len();
-    let snapped = places.into_iter().zip(nodes).zip(positions).filter_map(|((place, node), at)| Some(Snapped { place, node: node?, position: at? }));
+    let snapped = places
+        .into_iter()
+        .zip(nodes)
+        .zip(positions)
+        .filter_map(|((place, node), at)| Some(Snapped { place, node: node?, position: at? }));
     let snapped: Vec<Snapped> = snapped.collect();
     let missed = offered - snapped.len();
     ledger.rows.drop(Reason::FarFromRoads, missed as u64);
     if missed as f64 > NEARLY_ALL * offered as f64 {
-        ledger.warn(format!("{missed} of {offered} places are over {} from any road; are they of the same area?", reach.spoken()));
+        ledger.warn(format!(
+            "{missed} of {offered} places are over {} from any road; are they of the same area?",
+            reach.spoken()
+        ));
     }
     snapped
 }
@@ -79,8 +86,12 @@ impl Surroundings<'_> {
         let nearest: Vec<_> = positions.par_iter().map(|&at| tree.nearest_neighbor_with_distance_2(at?)).collect();
         // A place beside a long road may be far from all of its nodes.
         let is_near = |found: &Option<(_, f64)>| found.is_some_and(|found| found.1 <= self.reach * self.reach);
-        let doubtful: Vec<_> = positions.iter().zip(&nearest).map(|(at, found)| at.filter(|_| !is_near(found))).collect();
-        let accepted = nearest.iter().zip(self.feet(&doubtful)).map(|(found, foot)| found.filter(|_| is_near(found) || foot.is_some()));
+        let doubtful: Vec<_> =
+            positions.iter().zip(&nearest).map(|(at, found)| at.filter(|_| !is_near(found))).collect();
+        let accepted = nearest
+            .iter()
+            .zip(self.feet(&doubtful))
+            .map(|(found, foot)| found.filter(|_| is_near(found) || foot.is_some()));
         accepted.map(|found| Some(found?.0.data)).collect()
     }
 
@@ -88,20 +99,28 @@ impl Surroundings<'_> {
     fn feet(&self, positions: &[Option<[f64; 2]>]) -> Vec<Option<Foot>> {
         let wanted = RTree::bulk_load(positions.iter().flatten().copied().collect());
         let is_wanted = |line: &Line<[f64; 2]>| {
-            let (low, high) = (line.envelope().lower().map(|x| x - self.reach), line.envelope().upper().map(|x| x + self.reach));
+            let (low, high) =
+                (line.envelope().lower().map(|x| x - self.reach), line.envelope().upper().map(|x| x + self.reach));
             wanted.locate_in_envelope(AABB::from_corners(low, high)).next().is_some()
         };
         let streets = self.graph.streets.par_iter().enumerate();
         let streets = streets.filter(|(_, street)| wanted.size() > 0 && !self.on_islands[street.edge.source as usize]);
         let segments = streets.flat_map_iter(|(index, street)| {
             let points: Vec<_> = self.graph.line(street).map(|at| self.plane.project(at)).collect();
-            let segment = move |(segment, &[from, to]): (u32, &[_; 2])| Some(GeomWithData::new(Line::new(from?, to?), (index as u32, segment)));
+            let segment = move |(segment, &[from, to]): (u32, &[_; 2])| {
+                Some(GeomWithData::new(Line::new(from?, to?), (index as u32, segment)))
+            };
             let has_length = |line: &Line<[f64; 2]>| line.length_2() > 0.0;
-            (0..).zip(points.array_windows::<2>()).filter_map(segment).filter(|s| has_length(s.geom()) && is_wanted(s.geom())).collect::<Vec<_>>()
+            (0..)
+                .zip(points.array_windows::<2>())
+                .filter_map(segment)
+                .filter(|s| has_length(s.geom()) && is_wanted(s.geom()))
+                .collect::<Vec<_>>()
         });
         let tree = RTree::bulk_load(segments.collect());
         let foot = |at: [f64; 2]| {
-            let (nearest, _) = tree.nearest_neighbor_with_distance_2(at).filter(|found| found.1 <= self.reach * self.reach)?;
+            let (nearest, _) =
+                tree.nearest_neighbor_with_distance_2(at).filter(|found| found.1 <= self.reach * self.reach)?;
             let (line, (street, segment)) = (nearest.geom(), nearest.data);
             let share = (Line::new(line.from, line.nearest_point(&at)).length_2() / line.length_2()).sqrt();
             Some(Foot { street, segment, share })
@@ -112,8 +131,11 @@ impl Surroundings<'_> {
 
 /// Splits the streets at `feet`, keeping their total length, and returns the node at each foot.
 fn split(graph: &mut RoadGraph, feet: &[Option<Foot>]) -> Vec<Option<NodeId>> {
-    let mut order: Vec<(Foot, usize)> = feet.iter().enumerate().filter_map(|(place, foot)| Some(((*foot)?, place))).collect();
-    order.sort_by(|a, b| (a.0.street, a.0.segment).cmp(&(b.0.street, b.0.segment)).then(a.0.share.total_cmp(&b.0.share)));
+    let mut order: Vec<(Foot, usize)> =
+        feet.iter().enumerate().filter_map(|(place, foot)| Some(((*foot)?, place))).collect();
+    order.sort_by(|a, b| {
+        (a.0.street, a.0.segment).cmp(&(b.0.street, b.0.segment)).then(a.0.share.total_cmp(&b.0.share))
+    });
     let (mut nodes, junctions) = (vec![None; feet.len()], graph.ids.len());
     for feet in order.chunk_by(|a, b| a.0.street == b.0.street) {
         let index = feet[0].0.street as usize;

@@ -130,7 +130,8 @@ impl Roads {
 
     /// The whole network.
     pub(crate) fn graph(&self) -> Result<Graph> {
-        let edges = self.edges.all()?.iter().map(|edge| Edge { source: edge.source, target: edge.target, cost: edge.length });
+        let edges =
+            self.edges.all()?.iter().map(|edge| Edge { source: edge.source, target: edge.target, cost: edge.length });
         Ok(Graph::undirected(self.nodes.len(), edges.collect()))
     }
 

@@ -54,7 +54,13 @@ impl Roads {
         self.weighed(keywords, budget, area, Weighting::Relevance)
     }
 
-    pub(crate) fn weighed(&self, keywords: &str, budget: Millimetres, area: Option<BoundingBox>, by: Weighting) -> Result<Subnetwork> {
+    pub(crate) fn weighed(
+        &self,
+        keywords: &str,
+        budget: Millimetres,
+        area: Option<BoundingBox>,
+        by: Weighting,
+    ) -> Result<Subnetwork> {
         let area = area.unwrap_or(self.bounds());
         let runs = self.node_runs(area)?;
         let span = runs.first().map_or(0, |run| run.start)..runs.last().map_or(0, |run| run.end);

@@ -64,14 +64,20 @@ impl Contents {
         index.and(tables)?;
         let length = Millimetres(self.graph.streets.iter().map(|street| street.edge.cost).sum());
         let total_cost = serde_json::Number::from_f64(length.metres()).unwrap_or(0.into());
-        let size = Size { nodes: self.graph.ids.len(), edges: self.graph.streets.len(), total_cost, places: self.places.len() };
+        let size = Size {
+            nodes: self.graph.ids.len(),
+            edges: self.graph.streets.len(),
+            total_cost,
+            places: self.places.len(),
+        };
         let layout = serde_json::json!({ "bbox": self.grid.bounds(), "plane_epsg": self.epsg });
         Ok(Written { kind: Kind::Roads, size, layout })
     }
 
     fn write_index(&self, folder: &Path) -> Result<()> {
         let (graph, places) = (&self.graph, || self.places.iter().map(|snapped| &snapped.place));
-        let edge = |&Street { edge: Edge { source, target, cost }, .. }: &Street| StoredEdge { source, target, length: cost };
+        let edge =
+            |&Street { edge: Edge { source, target, cost }, .. }: &Street| StoredEdge { source, target, length: cost };
         let place = |Snapped { place, node, position }: &Snapped| StoredPlace {
             position: *position,
             popularity: place.popularity.unwrap_or(StoredPlace::NO_POPULARITY),

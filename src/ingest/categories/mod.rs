@@ -42,7 +42,8 @@ impl Label {
             true => (quoted_after(name, "url").unwrap_or(id), quoted_after(name, "name").unwrap_or_default()),
             false => (id, name),
         };
-        let real = |text: &str| if is_absent(text) || matches!(text, "dummy" | "[]") { "" } else { text }.trim().to_owned();
+        let real =
+            |text: &str| if is_absent(text) || matches!(text, "dummy" | "[]") { "" } else { text }.trim().to_owned();
         Label { id: real(id), name: real(name) }
     }
 
@@ -75,7 +76,9 @@ impl Classifier {
         let path = self.path(label)?;
         match self.level {
             ..=1 => top_class(&path).map(str::to_owned),
-            level => Some(terms(Label::short(path[level.min(path.len()) - 1])).join("_")).filter(|class| !class.is_empty()),
+            level => {
+                Some(terms(Label::short(path[level.min(path.len()) - 1])).join("_")).filter(|class| !class.is_empty())
+            }
         }
     }
 
@@ -99,7 +102,8 @@ impl Classifier {
 fn top_class(path: &[&str]) -> Option<&'static str> {
     let first_word = terms(path[0]).into_iter().next().unwrap_or_default();
     let top = TOP_LEVELS.iter().find(|level| level.1.split(' ').any(|word| word == first_word)).map(|level| level.0);
-    let below = |words: &[&str]| path[1..].iter().flat_map(|step| terms(step)).any(|term| words.contains(&term.as_str()));
+    let below =
+        |words: &[&str]| path[1..].iter().flat_map(|step| terms(step)).any(|term| words.contains(&term.as_str()));
     match (first_word.as_str(), path) {
         (_, [name]) => words::class(name).or(top),
         ("community", _) if below(&["campus", "college"]) => Some("education"),

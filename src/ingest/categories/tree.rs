@@ -31,8 +31,8 @@ impl Tree {
         if text.trim_start().starts_with(['{', '[']) {
             gather(&serde_json::from_str(&text).at(path)?, "", &mut rows);
         } else {
-            let table = Table::open(path, &ReadOptions::default())?.cells()?;
-            let row = |cells: Vec<String>| <[String; 3]>::try_from(cells.get(..3)?.to_vec()).ok();
+            let table = Table::open(path, &ReadOptions::default())?.with_header()?;
+            let row = |(_, cells): (u64, Vec<String>)| <[String; 3]>::try_from(cells.get(..3)?.to_vec()).ok();
             rows.extend(table.into_iter().filter_map(row));
         }
         let mut tree = Tree { categories: HashMap::default(), ids: HashMap::default(), ignores_ids: false };

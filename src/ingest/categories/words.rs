@@ -52,7 +52,8 @@ pub(super) fn class(name: &str) -> Option<&'static str> {
         None => {}
     }
     let words = stems(name);
-    let spans = (1..=words.len()).flat_map(|end| (end.saturating_sub(LONGEST_PHRASE)..end).map(move |start| (start, end)));
+    let spans =
+        (1..=words.len()).flat_map(|end| (end.saturating_sub(LONGEST_PHRASE)..end).map(move |start| (start, end)));
     let found = spans.filter_map(|(start, end)| {
         let &(strength, class) = TABLE.get(&words[start..end].join(" "))?;
         Some(((strength, end, end - start), class))

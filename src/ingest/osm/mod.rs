@@ -69,7 +69,8 @@ pub(crate) fn read(
     let mut file = OsmFile::new(path, options);
     let inside = |at: LonLat| bbox.is_none_or(|bbox| bbox.contains(at));
     let areas = file.pass(Kind::Relation, |block, relation| {
-        let place = tags::place(block, relation, "relation").filter(|_| block.tag(relation, "type") == Some("multipolygon"))?;
+        let place =
+            tags::place(block, relation, "relation").filter(|_| block.tag(relation, "type") == Some("multipolygon"))?;
         Some((relation.id, place, block.members(relation).to_vec()))
     })?;
     let rings: HashSet<i64> = areas.iter().flat_map(|area| area.2.iter().copied()).collect();
@@ -82,36 +83,54 @@ pub(crate) fn read(
         if in_box.as_ref().is_some_and(|in_box| !nodes.iter().any(|node| in_box.contains(node))) {
             return None;
         }
-        let (is_road, place) = (network.is_some_and(|n| n.admits(block, way)), tags::place(block, way, "way").map(Box::new));
-        (is_road || place.is_some() || rings.contains(&way.id)).then(|| Way { id: way.id, nodes: nodes.to_vec(), is_road, place })
+        let (is_road, place) =
+            (network.is_some_and(|n| n.admits(block, way)), tags::place(block, way, "way").map(Box::new));
+        (is_road || place.is_some() || rings.contains(&way.id)).then(|| Way {
+            id: way.id,
+            nodes: nodes.to_vec(),
+            is_road,
+            place,
+        })
     })?;
     let mut ways = in_order(ways, |way| way.id);
-    let mut index: HashMap<i64, Option<u32>> = ways.iter().flat_map(|way| way.nodes.iter().map(|&id| (id, None))).collect();
-    let nodes = file.pass(Kind::Node, |_, node| (inside(node.at) && index.contains_key(&node.id)).then_some((node.id, node.at)))?;
+    let mut index: HashMap<i64, Option<u32>> =
+        ways.iter().flat_map(|way| way.nodes.iter().map(|&id| (id, None))).collect();
+    let nodes = file
+        .pass(Kind::Node, |_, node| (inside(node.at) && index.contains_key(&node.id)).then_some((node.id, node.at)))?;
     let nodes = in_order(nodes, |node| node.0);
     index.extend((0..).zip(&nodes).map(|(position, node)| (node.0, Some(position))));
-    let points = file.pass(Kind::Node, |block, node| Some((node.id, inside(node.at).then(|| tags::place(block, node, "node"))??)))?;
+    let points = file
+        .pass(Kind::Node, |block, node| Some((node.id, inside(node.at).then(|| tags::place(block, node, "node"))??)))?;
 
     let outline = |way: &Way| way.nodes.iter().filter_map(|id| Some(nodes[index[id]? as usize].1.degrees())).collect();
     let way = |id: &i64| ways.binary_search_by_key(id, |way| way.id).ok().map(|found| &ways[found]);
-    let areas = in_order(areas, |area| area.0).into_iter().map(|area| (area.1, area.2.iter().filter_map(way).map(outline).collect()));
-    let areas: Vec<(Place, Vec<LineString>)> = areas.filter(|area: &(_, Vec<_>)| bbox.is_none() || !area.1.is_empty()).collect();
+    let areas = in_order(areas, |area| area.0)
+        .into_iter()
+        .map(|area| (area.1, area.2.iter().filter_map(way).map(outline).collect()));
+    let areas: Vec<(Place, Vec<LineString>)> =
+        areas.filter(|area: &(_, Vec<_>)| bbox.is_none() || !area.1.is_empty()).collect();
     let outlines: Vec<_> = ways.iter_mut().filter_map(|way| Some((*way.place.take()?, vec![outline(way)]))).collect();
     let mut places: Vec<Place> = in_order(points, |point| point.0).into_iter().map(|point| point.1).collect();
     ledger.count("place_nodes", places.len());
     ledger.count("place_ways", outlines.len());
     ledger.count("place_relations", areas.len());
     let mut tally = Tally { read: (places.len() + outlines.len() + areas.len()) as u64, ..Tally::default() };
-    places.extend(outlines.into_iter().chain(areas).filter_map(|(place, lines)| Some(Place { at: centre(lines)?, ..place })));
+    places.extend(
+        outlines.into_iter().chain(areas).filter_map(|(place, lines)| Some(Place { at: centre(lines)?, ..place })),
+    );
     tally.drop(Reason::MissingGeometry, tally.read - places.len() as u64);
 
-    ["osm_nodes", "osm_ways", "osm_relations"].iter().zip(file.counts).for_each(|(name, count)| ledger.count(name, count));
+    ["osm_nodes", "osm_ways", "osm_relations"]
+        .iter()
+        .zip(file.counts)
+        .for_each(|(name, count)| ledger.count(name, count));
     if file.writer == GENERATOR {
         ledger.generated = true;
     } else {
         ledger.credit(CREDIT);
     }
-    let roads = ways.par_iter().filter(|way| way.is_road).map(|way| way.nodes.iter().map(|id| index[id]).collect()).collect();
+    let roads =
+        ways.par_iter().filter(|way| way.is_road).map(|way| way.nodes.iter().map(|id| index[id]).collect()).collect();
     Ok(Extract { nodes, roads, places, tally })
 }
 

@@ -50,7 +50,9 @@ impl<'a> OsmFile<'a> {
             self.writer.clone_from(&blobs.writer);
             return Ok(Box::new(blobs.map(|blob| blob.map(Raw::Packed))));
         }
-        Ok(Box::new(xml::Blocks::new(&self.path, as_utf8(content, self.options)?.0).map(|block| block.map(Raw::Decoded))))
+        Ok(Box::new(
+            xml::Blocks::new(&self.path, as_utf8(content, self.options)?.0).map(|block| block.map(Raw::Decoded)),
+        ))
     }
 
     /// What `pick` makes of each object of `kind`, in the file's order.
@@ -68,7 +70,8 @@ impl<'a> OsmFile<'a> {
                 (_, Raw::Packed(bytes)) => Arc::new(pbf::decode(&self.path, &bytes)?),
                 (_, Raw::Decoded(block)) => Arc::new(block),
             };
-            let picked: Vec<T> = block.objects[kind as usize].iter().filter_map(|object| pick(&block, object)).collect();
+            let picked: Vec<T> =
+                block.objects[kind as usize].iter().filter_map(|object| pick(&block, object)).collect();
             Ok((block, picked))
         };
         let (mut all, mut seen, mut bytes) = (Vec::new(), Vec::new(), 0);

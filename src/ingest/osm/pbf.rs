@@ -52,7 +52,10 @@ impl Blobs {
                 "LocationsOnWays" => "; use the file that it was made from",
                 _ => "",
             };
-            return Err(Error::file(path, format!("the PBF feature {} is not supported{advice}", feature.escape_debug())));
+            return Err(Error::file(
+                path,
+                format!("the PBF feature {} is not supported{advice}", feature.escape_debug()),
+            ));
         }
         blobs.writer = header.writingprogram().to_owned();
         Ok(blobs)
@@ -60,7 +63,11 @@ impl Blobs {
 
     fn up_to(&mut self, length: usize) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        self.stream.by_ref().take(length as u64).read_to_end(&mut bytes).map_err(|error| unreadable(&self.path, &error))?;
+        self.stream
+            .by_ref()
+            .take(length as u64)
+            .read_to_end(&mut bytes)
+            .map_err(|error| unreadable(&self.path, &error))?;
         Ok(bytes)
     }
 
@@ -81,7 +88,8 @@ impl Blobs {
             [a, b, c, d] => u32::from_be_bytes([a, b, c, d]) as usize,
             _ => return Err(self.truncated()),
         };
-        let header = BlobHeader::parse_from_bytes(&self.exactly(length, LARGEST_HEADER)?).map_err(|e| corrupt(&self.path, e))?;
+        let header =
+            BlobHeader::parse_from_bytes(&self.exactly(length, LARGEST_HEADER)?).map_err(|e| corrupt(&self.path, e))?;
         Ok(Some((header.type_().to_owned(), self.exactly(header.datasize() as u32 as usize, LARGEST_BLOB)?)))
     }
 }
@@ -123,8 +131,17 @@ fn unpack(path: &Path, bytes: &[u8]) -> Result<Vec<u8>> {
     } else if let Some(UnknownValueRef::LengthDelimited(packed)) = newer.get(LZ4_FIELD) {
         lz4_flex::block::decompress(packed, size).map_err(|error| corrupt(path, error))?
     } else {
-        let method = if newer.get(ZSTD_FIELD).is_some() { "zstd" } else if blob.has_lzma_data() { "lzma" } else { "this" };
-        return Err(Error::file(path, format!("{method} compression of PBF blobs is not supported; convert with `osmium cat`")));
+        let method = if newer.get(ZSTD_FIELD).is_some() {
+            "zstd"
+        } else if blob.has_lzma_data() {
+            "lzma"
+        } else {
+            "this"
+        };
+        return Err(Error::file(
+            path,
+            format!("{method} compression of PBF blobs is not supported; convert with `osmium cat`"),
+        ));
     };
     Some(unpacked).filter(|bytes| bytes.len() == size).ok_or_else(|| corrupt(path, "a blob is not the size it says"))
 }
@@ -145,7 +162,8 @@ fn running(deltas: &[i64]) -> impl Iterator<Item = i64> {
 }
 
 fn position(primitives: &PrimitiveBlock, lon: i64, lat: i64) -> Option<LonLat> {
-    let degrees = |offset: i64, steps: i64| (offset as f64 + f64::from(primitives.granularity()) * steps as f64) / NANODEGREES;
+    let degrees =
+        |offset: i64, steps: i64| (offset as f64 + f64::from(primitives.granularity()) * steps as f64) / NANODEGREES;
     LonLat::new(degrees(primitives.lon_offset(), lon), degrees(primitives.lat_offset(), lat))
 }
 
@@ -174,7 +192,8 @@ fn convert(primitives: &PrimitiveBlock) -> Option<Block> {
         for relation in &group.relations {
             let mark = tagged(&mut block, &relation.keys, &relation.vals)?;
             for ((id, kind), &role) in running(&relation.memids).zip(&relation.types).zip(&relation.roles_sid) {
-                if kind.enum_value() == Ok(MemberType::WAY) && primitives.stringtable.s.get(role as usize)? != b"inner" {
+                if kind.enum_value() == Ok(MemberType::WAY) && primitives.stringtable.s.get(role as usize)? != b"inner"
+                {
                     block.members.push(id);
                 }
             }

@@ -34,15 +34,22 @@ pub(crate) enum Network {
 impl Network {
     pub(super) fn admits(self, block: &Block, way: &Object) -> bool {
         let tag = |key| block.tag(way, key);
-        let Some(class) = tag("highway").filter(|class| !NOT_ROADS.contains(class) && tag("area") != Some("yes")) else {
+        let Some(class) = tag("highway").filter(|class| !NOT_ROADS.contains(class) && tag("area") != Some("yes"))
+        else {
             return false;
         };
-        let closed = |access: Option<&str>| matches!(access, Some("no" | "private" | "use_sidepath" | "agricultural" | "forestry"));
+        let closed = |access: Option<&str>| {
+            matches!(access, Some("no" | "private" | "use_sidepath" | "agricultural" | "forestry"))
+        };
         match self {
             Network::All => true,
             Network::Walk => match tag("foot") {
                 Some("yes" | "designated" | "permissive") => true,
-                foot => !(NOT_FOR_WALKING.contains(&class) || tag("motorroad") == Some("yes") || closed(foot.or(tag("access")))),
+                foot => {
+                    !(NOT_FOR_WALKING.contains(&class)
+                        || tag("motorroad") == Some("yes")
+                        || closed(foot.or(tag("access"))))
+                }
             },
             // The most specific access tag decides.
             Network::Drive => {

@@ -69,7 +69,11 @@ pub(super) struct Blocks {
 
 impl Blocks {
     pub fn new(path: &Path, stream: Stream) -> Self {
-        let mut reader = Reader::from_reader(Metered { input: BufReader::with_capacity(1 << 16, stream), line: 1, element_bytes: 0 });
+        let mut reader = Reader::from_reader(Metered {
+            input: BufReader::with_capacity(1 << 16, stream),
+            line: 1,
+            element_bytes: 0,
+        });
         reader.config_mut().expand_empty_elements = true;
         Blocks { path: path.to_owned(), reader, depth: 0, ended: false }
     }
@@ -94,7 +98,9 @@ impl Blocks {
                         block.close(kind, id, at, mark);
                     }
                 }
-                Ok(Event::Eof) if self.depth > 0 => return Err(self.fault("the file ends before </osm>: it is truncated")),
+                Ok(Event::Eof) if self.depth > 0 => {
+                    return Err(self.fault("the file ends before </osm>: it is truncated"));
+                }
                 Ok(Event::Eof) => self.ended = true,
                 Ok(_) => {}
                 Err(quick_xml::Error::Io(error)) => return Err(unreadable(&self.path, &error)),
@@ -119,7 +125,9 @@ fn attributes<'a, const N: usize>(element: &'a BytesStart, names: [&str; N]) -> 
     for attribute in element.attributes().with_checks(false) {
         let attribute = attribute.map_err(|error| format!("malformed XML: {error}"))?;
         if let Some(index) = names.iter().position(|&name| name == attribute.key.0) {
-            values[index] = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| format!("malformed XML: {error}"))?;
+            values[index] = attribute
+                .normalized_value(XmlVersion::Implicit1_0)
+                .map_err(|error| format!("malformed XML: {error}"))?;
         }
     }
     Ok(values)

@@ -46,7 +46,11 @@ const SPELLINGS: [(Role, &str, &str); 18] = [
          localdatetime unixtime time ts epoch checkindate date utcdate",
     ),
     (Role::Date, "date", "date checkindate utcdate localdate day"),
-    (Role::Offset, "offset", "timezoneoffset timezoneoffsetminutes timezoneoffsetinminutes tzoffset utcoffset offset offsetminutes"),
+    (
+        Role::Offset,
+        "offset",
+        "timezoneoffset timezoneoffsetminutes timezoneoffsetinminutes tzoffset utcoffset offset offsetminutes",
+    ),
     (Role::Lat, "lat", "venuelatitude venuelat poilatitude poilat placelatitude placelat latitude lat y"),
     (
         Role::Lon,
@@ -54,7 +58,11 @@ const SPELLINGS: [(Role, &str, &str); 18] = [
         "venuelongitude venuelon venuelng poilongitude poilon poilng placelongitude placelon placelng longitude lon \
          lng long x",
     ),
-    (Role::Point, "point", "geometrycoordinates thegeom geometry geom wkt georeference point coordinates coord coords location"),
+    (
+        Role::Point,
+        "point",
+        "geometrycoordinates thegeom geometry geom wkt georeference point coordinates coord coords location",
+    ),
     (
         Role::Category,
         "category",
@@ -62,8 +70,16 @@ const SPELLINGS: [(Role, &str, &str); 18] = [
          spotcateg catname cat poitheme theme cuisine amenity class type types kind",
     ),
     (Role::CategoryId, "category_id", "venuecategoryid categoryid poicatid catid"),
-    (Role::Id, "id", "venueid poiid placeid id locationid locid spotid attractionid businessid restaurantid nodeid licensenumber"),
-    (Role::Name, "name", "venuename poiname placename spotname name dbaname dba businessname title venue entityname label"),
+    (
+        Role::Id,
+        "id",
+        "venueid poiid placeid id locationid locid spotid attractionid businessid restaurantid nodeid licensenumber",
+    ),
+    (
+        Role::Name,
+        "name",
+        "venuename poiname placename spotname name dbaname dba businessname title venue entityname label",
+    ),
     (Role::Text, "text", "keywords tags text cuisine"),
     (Role::Popularity, "popularity", "popularity checkins checkinscount checkincount visits rating stars score"),
     (Role::VisitMinutes, "visit_minutes", "visitminutes visitmin visitmins visittime visitduration duration minutes"),
@@ -173,7 +189,13 @@ impl Columns {
     }
 
     /// As `find`, failing without the `required` roles, and entering the guess.
-    pub fn settle(table: &Table, roles: &[Role], required: &[Role], layouts: &[Layout], ledger: &mut Ledger) -> Result<Self> {
+    pub fn settle(
+        table: &Table,
+        roles: &[Role],
+        required: &[Role],
+        layouts: &[Layout],
+        ledger: &mut Ledger,
+    ) -> Result<Self> {
         let (columns, layout) = Self::find(table, roles, layouts)?;
         let lacks = |role: Role| match role {
             Role::Lat | Role::Lon if columns.has_coordinates() => false,
@@ -183,9 +205,11 @@ impl Columns {
         if !missing.is_empty() {
             return Err(missing_columns(table, &missing));
         }
-        let used = table.options.column.iter().filter(|c| roles.contains(&c.role) && chosen(table, &c.column).is_some());
+        let used =
+            table.options.column.iter().filter(|c| roles.contains(&c.role) && chosen(table, &c.column).is_some());
         ledger.columns_used.extend(used.map(|choice| String::from(choice.clone())));
-        let found = roles.iter().filter_map(|&role| Some(format!("{}={}", role.name(), table.column_name(columns.get(role)?))));
+        let found =
+            roles.iter().filter_map(|&role| Some(format!("{}={}", role.name(), table.column_name(columns.get(role)?))));
         let layout = layout.map_or(String::new(), |name| format!("{name} layout, "));
         ledger.guess(&table.path, format!("{}, {layout}columns {}", table.format, found.collect::<Vec<_>>().join(" ")));
         Ok(columns)
@@ -215,7 +239,8 @@ impl Columns {
             [index] => Ok(Some(index)),
             [first, second, ..] => {
                 let (role, first, second) = (role.name(), &header[first], &header[second]);
-                let cause = format!("`{first}` and `{second}` could both be {role}; choose with --column {role}=\"{second}\"");
+                let cause =
+                    format!("`{first}` and `{second}` could both be {role}; choose with --column {role}=\"{second}\"");
                 Err(Error::file(&table.path, cause))
             }
         }
@@ -232,7 +257,8 @@ fn fits(table: &Table, roles: &[Option<Role>]) -> bool {
     let mostly = |index: usize, shape: Shape| {
         table.sampled(index).filter(|value| shape.fits(value)).count() * 2 >= table.sampled(index).count().max(1)
     };
-    let shaped = |(index, role): (usize, &Option<Role>)| role.and_then(Shape::of).is_none_or(|shape| mostly(index, shape));
+    let shaped =
+        |(index, role): (usize, &Option<Role>)| role.and_then(Shape::of).is_none_or(|shape| mostly(index, shape));
     table.width == roles.len() && roles.iter().enumerate().all(shaped)
 }
 
@@ -241,7 +267,12 @@ fn missing_columns(table: &Table, missing: &[&str]) -> Error {
     let cause = match &table.header {
         Some(header) => {
             let names: Vec<String> = header.iter().take(30).map(|name| excerpt(name)).collect();
-            format!("no column for {}; name it with {} (the columns: {})", missing.join(", "), flags("NAME"), names.join(", "))
+            format!(
+                "no column for {}; name it with {} (the columns: {})",
+                missing.join(", "),
+                flags("NAME"),
+                names.join(", ")
+            )
         }
         None => {
             let first = table.sample.first().map(|row| excerpt(&row.join(" | "))).unwrap_or_default();

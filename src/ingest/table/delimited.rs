@@ -37,7 +37,11 @@ impl<'a> Records<'a> {
         let end = if bytes.get(stop) == Some(&b'"') || self.delimiter == b' ' {
             let end = walk(bytes, start, self.delimiter, |from, to, quoted| {
                 let field = trim(&self.text[from..to]);
-                fields.push(if quoted && field.contains('"') { field.replace("\"\"", "\"").into() } else { field.into() });
+                fields.push(if quoted && field.contains('"') {
+                    field.replace("\"\"", "\"").into()
+                } else {
+                    field.into()
+                });
             });
             self.line += count_lines(&bytes[start..end]);
             end
@@ -94,7 +98,8 @@ fn walk(bytes: &[u8], start: usize, delimiter: u8, mut field: impl FnMut(usize, 
             field(open + 1, close, true);
             end
         } else {
-            let end = memchr::memchr3(delimiter, b'\n', b'\r', &bytes[from..]).map_or(bytes.len(), |found| from + found);
+            let end =
+                memchr::memchr3(delimiter, b'\n', b'\r', &bytes[from..]).map_or(bytes.len(), |found| from + found);
             field(from, end, false);
             end
         };

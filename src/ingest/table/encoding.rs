@@ -84,8 +84,7 @@ pub(super) fn decode_lenient(bytes: Vec<u8>) -> Result<(String, bool), u64> {
     first_run.filter(|_| in_runs * 2 > accents).map_or(Ok((text, true)), Err)
 }
 
-pub(super) const FOREIGN: &str =
-    "the text is neither UTF-8 nor Western European; name its encoding with --encoding (shift_jis, gbk, windows-1251, …)";
+pub(super) const FOREIGN: &str = "the text is neither UTF-8 nor Western European; name its encoding with --encoding (shift_jis, gbk, windows-1251, …)";
 
 /// A whole file as text.
 pub(crate) fn decode_whole(bytes: Vec<u8>) -> Result<String, String> {

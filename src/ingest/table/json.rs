@@ -59,7 +59,8 @@ pub(super) fn header<'a>(records: impl Iterator<Item = &'a str>) -> Vec<String> 
 /// A record's cells under `header`; none if it is no JSON object.
 pub(super) fn row(record: &str, header: &[String]) -> Vec<String> {
     let Some(mut cells) = flatten(record) else { return Vec::new() };
-    let mut take = |name: &String| cells.iter_mut().find(|cell| cell.0 == *name).map(|cell| std::mem::take(&mut cell.1));
+    let mut take =
+        |name: &String| cells.iter_mut().find(|cell| cell.0 == *name).map(|cell| std::mem::take(&mut cell.1));
     header.iter().map(|name| take(name).unwrap_or_default()).collect()
 }
 

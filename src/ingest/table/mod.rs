@@ -37,11 +37,15 @@ const HEADER_DEPTH: usize = 30;
 const LARGEST_DOCUMENT: u64 = 256 << 20;
 
 /// Rows that are split already, each with its line.
-type Cells = Vec<(u64, Vec<String>)>;
+pub(crate) type Cells = Vec<(u64, Vec<String>)>;
 
 enum Body {
     /// Records above `first_line` are titles and the header.
-    Delimited { pieces: Pieces, delimiter: u8, first_line: u64 },
+    Delimited {
+        pieces: Pieces,
+        delimiter: u8,
+        first_line: u64,
+    },
     JsonLines(Pieces),
     Parquet(parquet::Slices),
     Document(Cells),
@@ -88,7 +92,8 @@ impl<'a> Table<'a> {
         if opening.starts_with('{') {
             let header = json::header(preview.lines());
             if header.is_empty() {
-                let cause = serde_json::from_str::<serde_json::Value>(preview.trim().lines().next().unwrap_or_default());
+                let cause =
+                    serde_json::from_str::<serde_json::Value>(preview.trim().lines().next().unwrap_or_default());
                 let cause = cause.map_or_else(|error| error.to_string(), |_| "it has no values".to_owned());
                 return Err(Error::line(path, 1, format!("neither GeoJSON nor one JSON object a line: {cause}")));
             }
@@ -98,7 +103,13 @@ impl<'a> Table<'a> {
         Self::delimited(path, options, pieces, &preview, &encoding)
     }
 
-    fn delimited(path: &Path, options: &'a ReadOptions, mut pieces: Pieces, preview: &str, encoding: &str) -> Result<Self> {
+    fn delimited(
+        path: &Path,
+        options: &'a ReadOptions,
+        mut pieces: Pieces,
+        preview: &str,
+        encoding: &str,
+    ) -> Result<Self> {
         let delimiter = delimited::sniff(preview, SAMPLE);
         pieces.delimiter = Some(delimiter);
         let mut records = delimited::sample(preview, delimiter, SAMPLE);
@@ -109,7 +120,8 @@ impl<'a> Table<'a> {
             header.truncate(filled(&header));
             (Some(header.clone()), header.len(), line + 1)
         } else {
-            let width = delimited::usual_width(records.iter().map(|record| filled(&record.1))).map_or(1, |usual| usual.0);
+            let width =
+                delimited::usual_width(records.iter().map(|record| filled(&record.1))).map_or(1, |usual| usual.0);
             let is_title = |cells: &[String]| cells[0].starts_with('#') || (filled(cells) == 1 && width > 1);
             records.drain(..records.iter().take(HEADER_DEPTH).take_while(|record| is_title(&record.1)).count());
             (None, width, records.first().ok_or_else(|| Error::file(path, "the file has no rows"))?.0)
@@ -121,7 +133,8 @@ impl<'a> Table<'a> {
             b'|' => "bar",
             _ => "space",
         };
-        let (format, body) = (format!("{encoding}{separator}-separated"), Body::Delimited { pieces, delimiter, first_line });
+        let (format, body) =
+            (format!("{encoding}{separator}-separated"), Body::Delimited { pieces, delimiter, first_line });
         let sample = records.into_iter().map(|record| record.1).collect();
         Ok(Table { path: path.to_owned(), options, format, header, width, sample, body })
     }
@@ -150,8 +163,10 @@ impl<'a> Table<'a> {
 /// The content as UTF-8 (or, undeclared, Windows-1252), and the name of any other encoding it came in.
 pub(crate) fn as_utf8(content: Content, options: &ReadOptions) -> Result<(Stream, String)> {
     let named = options.encoding.as_ref().map(|name| {
-        let label = name.to_lowercase().replace("latin-1", "latin1").replace("cp932", "shift_jis").replace("cp936", "gbk");
-        let usual = ["utf-8", "utf-16le", "windows-1250", "windows-1251", "windows-1252", "shift_jis", "gbk", "big5", "euc-kr"];
+        let label =
+            name.to_lowercase().replace("latin-1", "latin1").replace("cp932", "shift_jis").replace("cp936", "gbk");
+        let usual =
+            ["utf-8", "utf-16le", "windows-1250", "windows-1251", "windows-1252", "shift_jis", "gbk", "big5", "euc-kr"];
         Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| Error::unknown("encoding", name, usual))
     });
     Ok(match encoding::detect(&content.head).or(named.transpose()?) {
@@ -173,7 +188,10 @@ fn read_document(path: &Path, stream: Stream) -> Result<String> {
     stream.take(LARGEST_DOCUMENT).read_to_end(&mut bytes).map_err(|error| container::unreadable(path, &error))?;
     if bytes.len() as u64 == LARGEST_DOCUMENT {
         let limit = LARGEST_DOCUMENT >> 20;
-        return Err(Error::file(path, format!("over the limit of {limit} MiB for one JSON document; save it as JSON Lines")));
+        return Err(Error::file(
+            path,
+            format!("over the limit of {limit} MiB for one JSON document; save it as JSON Lines"),
+        ));
     }
     decode_whole(bytes).map_err(|cause| Error::file(path, cause))
 }

@@ -80,7 +80,9 @@ fn texts(column: &Column, zoned: bool) -> PolarsResult<Vec<String>> {
         }
         DataType::Binary => column.binary()?.iter().map(|bytes| bytes.and_then(binary).unwrap_or_default()).collect(),
         // pandas turns whole-number ids into floats when one is missing; `7.0` is written `7` here.
-        DataType::Float64 => column.f64()?.iter().map(|number| number.map(|n| n.to_string()).unwrap_or_default()).collect(),
+        DataType::Float64 => {
+            column.f64()?.iter().map(|number| number.map(|n| n.to_string()).unwrap_or_default()).collect()
+        }
         _ => column.cast(&DataType::String)?.str()?.iter().map(|text| text.unwrap_or_default().trim().into()).collect(),
     })
 }

@@ -44,7 +44,8 @@ pub(crate) struct Pieces {
 
 impl Pieces {
     pub fn new(path: &Path, stream: Stream) -> Result<Self> {
-        let mut pieces = Pieces { path: path.to_owned(), stream, delimiter: None, pending: Vec::new(), line: 1, ended: false };
+        let mut pieces =
+            Pieces { path: path.to_owned(), stream, delimiter: None, pending: Vec::new(), line: 1, ended: false };
         pieces.read_more()?;
         if pieces.pending.starts_with("\u{feff}".as_bytes()) {
             pieces.pending.drain(.."\u{feff}".len());

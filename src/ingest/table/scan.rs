@@ -51,7 +51,8 @@ impl<F> Scanner<'_, F> {
     {
         parsed.tally.read += 1;
         let whole = fields.get(self.width..).is_some_and(|extra| extra.iter().all(|field| field.is_empty()));
-        let result = if whole { (self.parse)(&Row { line, fields }, &mut parsed.batch) } else { Err(Reason::MalformedRow) };
+        let result =
+            if whole { (self.parse)(&Row { line, fields }, &mut parsed.batch) } else { Err(Reason::MalformedRow) };
         if let Err(reason) = result {
             parsed.tally.drop(reason, 1);
             if reason.is_bad() {
@@ -76,7 +77,9 @@ impl<F> Scanner<'_, F> {
         while let Some(record) = records.next(&mut fields) {
             if line >= first_line && fields.iter().any(|field| !field.is_empty()) {
                 self.row(&mut parsed, line, &fields, Some(record));
-                let cut = |row: &Rejected| row.line == line && (fields.len() < self.width || row.reason == Reason::UnreadableTime);
+                let cut = |row: &Rejected| {
+                    row.line == line && (fields.len() < self.width || row.reason == Reason::UnreadableTime)
+                };
                 if records.ended_abruptly() && parsed.tally.rejected.last().is_some_and(cut) {
                     return Err(self.truncated(line));
                 }
@@ -125,7 +128,8 @@ impl Table<'_> {
         parse: impl Fn(&Row, &mut B) -> Result<(), Reason> + Sync,
         mut merge: impl FnMut(B) + Send,
     ) -> Result<Tally> {
-        let scanner = Scanner { path: &self.path, header: self.header.as_deref().unwrap_or(&[]), width: self.width, parse };
+        let scanner =
+            Scanner { path: &self.path, header: self.header.as_deref().unwrap_or(&[]), width: self.width, parse };
         let (mut tally, mut windows_1252) = (Tally::default(), false);
         let take = |parsed: Parsed<B>| {
             tally.absorb(parsed.tally);
@@ -148,10 +152,11 @@ impl Table<'_> {
         Ok(tally)
     }
 
-    /// Every row's fields, for a table without roles.
-    pub fn cells(self) -> Result<Vec<Vec<String>>> {
-        let fields = |row: &Row| Ok(row.fields.iter().map(|field| field.to_string()).collect());
-        Ok(self.collect(&mut Ledger::default(), fields)?.0)
+    /// Every row with its line, the header first, for a table whose columns have no roles.
+    pub fn with_header(self) -> Result<Cells> {
+        let header = self.header.clone().map(|header| (0, header));
+        let fields = |row: &Row| Ok((row.line, row.fields.iter().map(|field| field.to_string()).collect()));
+        Ok(header.into_iter().chain(self.collect(&mut Ledger::default(), fields)?.0).collect())
     }
 
     /// Every row that `parse` accepts.

@@ -20,7 +20,8 @@ pub(crate) fn decimal(text: &str) -> Option<f64> {
 pub(crate) fn amount(text: &str, decimal_commas: bool) -> Option<f64> {
     /// Beyond any real count, and small enough for sums and conversions to stay exact.
     const LARGEST: f64 = 1e12;
-    let ambiguous = text.split_once(',').is_some_and(|(whole, part)| part.len() == 3 && whole != "0") && !decimal_commas;
+    let ambiguous =
+        text.split_once(',').is_some_and(|(whole, part)| part.len() == 3 && whole != "0") && !decimal_commas;
     decimal(text).filter(|number| (0.0..=LARGEST).contains(number) && !ambiguous)
 }
 

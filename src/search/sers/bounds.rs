@@ -90,8 +90,12 @@ impl Level {
     pub fn all(staircases: &[Staircase], taus: &[Seconds]) -> Vec<Level> {
         let taus: std::collections::BTreeSet<Cost> = taus.iter().map(|tau| tau.0).collect();
         let bounds = |staircase: &Staircase, tau| {
-            (0..staircase.first.len() as NodeId - 1).map(|node| staircase.within(node, tau).map_or(0.0, |s| s.benefit)).collect()
+            (0..staircase.first.len() as NodeId - 1)
+                .map(|node| staircase.within(node, tau).map_or(0.0, |s| s.benefit))
+                .collect()
         };
-        taus.into_iter().map(|tau| Level { tau, bounds: staircases.iter().map(|class| bounds(class, tau)).collect() }).collect()
+        taus.into_iter()
+            .map(|tau| Level { tau, bounds: staircases.iter().map(|class| bounds(class, tau)).collect() })
+            .collect()
     }
 }

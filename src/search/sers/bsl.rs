@@ -19,7 +19,8 @@ pub(super) fn solve(instance: &Instance, settings: &Settings) -> Outcome<Route> 
     // The best benefits at each depth of the route.
     let mut best = vec![0.0; classes];
     let (mut best_score, mut best_route) = (instance.visit(instance.start, &mut best), vec![instance.start]);
-    let mut route = vec![Frame { node: instance.start, time_left: instance.budget, moves: graph.links(instance.start).iter() }];
+    let mut route =
+        vec![Frame { node: instance.start, time_left: instance.budget, moves: graph.links(instance.start).iter() }];
     let mut visited = 1u64;
     while let Some(frame) = route.last_mut() {
         let Some(link) = frame.moves.find(|link| link.cost <= frame.time_left) else {
@@ -40,5 +41,6 @@ pub(super) fn solve(instance: &Instance, settings: &Settings) -> Outcome<Route> 
             break;
         }
     }
-    Outcome::new(watch.status(Status::Optimal), vec![Route::new(instance, best_route)]).counting(NODES_VISITED, visited as f64)
+    Outcome::new(watch.status(Status::Optimal), vec![Route::new(instance, best_route)])
+        .counting(NODES_VISITED, visited as f64)
 }

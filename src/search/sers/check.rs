@@ -22,9 +22,13 @@ fn check_route(instance: &Instance, route: &Route) -> Result<(), String> {
         cost += link.ok_or_else(|| format!("no edge leads from node {} to node {}", step[0], step[1]))?.cost;
     }
     if cost != route.cost || cost > instance.budget {
-        return Err(format!("the route costs {cost} s, claims {} s, and the budget is {} s", route.cost, instance.budget));
+        return Err(format!(
+            "the route costs {cost} s, claims {} s, and the budget is {} s",
+            route.cost, instance.budget
+        ));
     }
-    let best = |&class: &usize| route.nodes.iter().map(|&node| network.benefits[class][node as usize]).fold(0.0, f64::max);
+    let best =
+        |&class: &usize| route.nodes.iter().map(|&node| network.benefits[class][node as usize]).fold(0.0, f64::max);
     let score: f64 = instance.classes.iter().map(best).sum();
     if !same_score(score, route.score) {
         return Err(format!("the route scores {score} and claims {}", route.score));

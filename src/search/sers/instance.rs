@@ -33,7 +33,8 @@ impl Network {
     /// If an edge costs nothing, or unless each class has one finite, non-negative benefit for each node.
     pub fn new(graph: Graph, benefits: Vec<Vec<f64>>, taus: &[Seconds]) -> Self {
         assert!(graph.edges().iter().all(|edge| edge.cost > 0), "every move takes time");
-        let valid = |class: &Vec<f64>| class.len() == graph.node_count() && class.iter().all(|b| b.is_finite() && *b >= 0.0);
+        let valid =
+            |class: &Vec<f64>| class.len() == graph.node_count() && class.iter().all(|b| b.is_finite() && *b >= 0.0);
         assert!(benefits.iter().all(valid), "each class has a finite, non-negative benefit for each node");
         let horizon = taus.iter().copied().fold(Self::HORIZON, Seconds::max).0;
         let reversed = graph.reversed();
@@ -43,7 +44,12 @@ impl Network {
     }
 
     /// From bounds that were stored.
-    pub(crate) fn with_bounds(graph: Graph, benefits: Vec<Vec<f64>>, staircases: Vec<Staircase>, levels: Vec<Level>) -> Self {
+    pub(crate) fn with_bounds(
+        graph: Graph,
+        benefits: Vec<Vec<f64>>,
+        staircases: Vec<Staircase>,
+        levels: Vec<Level>,
+    ) -> Self {
         let cheapest = |node| graph.links(node).iter().map(|link| link.cost).min().unwrap_or(Cost::MAX);
         Network { cheapest_move: graph.nodes().map(cheapest).collect(), graph, benefits, staircases, levels }
     }
@@ -103,7 +109,8 @@ impl Route {
     pub fn new(instance: &Instance, nodes: Vec<NodeId>) -> Self {
         let mut best = vec![0.0; instance.classes.len()];
         let score = nodes.iter().fold(0.0, |_, &node| instance.visit(node, &mut best));
-        let cost = nodes.windows(2).filter_map(|step| instance.network.graph.link(step[0], step[1])).map(|l| l.cost).sum();
+        let cost =
+            nodes.windows(2).filter_map(|step| instance.network.graph.link(step[0], step[1])).map(|l| l.cost).sum();
         Route { nodes, score, cost }
     }
 }

@@ -30,11 +30,16 @@ struct Prefix {
 
 /// Depth-first, the best-scoring child first. Without a level the bound is each class's maximum, so the search stays
 /// exact. With no move within the budget the answer is the start alone.
-fn search<'a>(instance: &'a Instance, settings: &Settings, level: impl Fn(Cost) -> Option<&'a Level>) -> Outcome<Route> {
+fn search<'a>(
+    instance: &'a Instance,
+    settings: &Settings,
+    level: impl Fn(Cost) -> Option<&'a Level>,
+) -> Outcome<Route> {
     let (network, classes) = (&*instance.network, instance.classes.len());
     let mut watch = Watch::start(settings);
     let maximum = |&class: &usize| network.benefits[class].iter().copied().fold(0.0, f64::max);
-    let maxima: Vec<f64> = if level(instance.budget).is_none() { instance.classes.iter().map(maximum).collect() } else { Vec::new() };
+    let maxima: Vec<f64> =
+        if level(instance.budget).is_none() { instance.classes.iter().map(maximum).collect() } else { Vec::new() };
     // The best benefits before the route, and then at each of its depths.
     let (mut route, mut best, mut trial) = (Vec::new(), vec![0.0; classes], vec![0.0; classes]);
     let (mut best_score, mut best_route) = (instance.visit(instance.start, &mut trial), vec![instance.start]);
@@ -49,7 +54,8 @@ fn search<'a>(instance: &'a Instance, settings: &Settings, level: impl Fn(Cost) 
         let here = &mut best[(depth + 1) * classes..];
         instance.visit(node, here);
         let level = level(time_left);
-        let reach = |index: usize| level.map_or_else(|| maxima[index], |l| l.bounds[instance.classes[index]][node as usize]);
+        let reach =
+            |index: usize| level.map_or_else(|| maxima[index], |l| l.bounds[instance.classes[index]][node as usize]);
         if (0..classes).fold(0.0, |sum, index| sum + here[index].max(reach(index))) <= best_score {
             continue;
         }
@@ -69,5 +75,6 @@ fn search<'a>(instance: &'a Instance, settings: &Settings, level: impl Fn(Cost) 
         }
         waiting[siblings..].sort_by(|a, b| a.score.total_cmp(&b.score));
     }
-    Outcome::new(watch.status(Status::Optimal), vec![Route::new(instance, best_route)]).counting(NODES_VISITED, visited as f64)
+    Outcome::new(watch.status(Status::Optimal), vec![Route::new(instance, best_route)])
+        .counting(NODES_VISITED, visited as f64)
 }

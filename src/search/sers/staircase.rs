@@ -102,7 +102,8 @@ impl<'a> Search<'a> {
         let score = self.instance.visit(state.node, best);
         let (mut bound, mut gain, mut class) = (score, 0.0, None);
         for (index, staircase) in self.staircases.iter().enumerate() {
-            let more = staircase.within(state.node, state.time_left).map_or(0.0, |step| (step.benefit - best[index]).max(0.0));
+            let more =
+                staircase.within(state.node, state.time_left).map_or(0.0, |step| (step.benefit - best[index]).max(0.0));
             bound += more;
             if more > gain {
                 (gain, class) = (more, Some(index));
@@ -122,7 +123,8 @@ impl<'a> Search<'a> {
     fn is_dominated(&self, index: usize) -> bool {
         let (state, best) = (self.states[index], &self.best[self.benefits(index)]);
         self.expanded.get(&state.node).into_iter().flatten().any(|&other| {
-            self.states[other].time_left >= state.time_left && self.best[self.benefits(other)].iter().zip(best).all(|(a, b)| a >= b)
+            self.states[other].time_left >= state.time_left
+                && self.best[self.benefits(other)].iter().zip(best).all(|(a, b)| a >= b)
         })
     }
 

@@ -12,13 +12,16 @@ use crate::search::{Outcome, Problem, Settings, Status, same_score};
 fn random_instance(seed: u64) -> Instance {
     let rng = &mut Pcg64::seed_from_u64(seed);
     let nodes: NodeId = rng.random_range(1..12);
-    let edge = |rng: &mut Pcg64| {
-        Edge { source: rng.random_range(0..nodes), target: rng.random_range(0..nodes), cost: rng.random_range(3..10) * 3600 }
+    let edge = |rng: &mut Pcg64| Edge {
+        source: rng.random_range(0..nodes),
+        target: rng.random_range(0..nodes),
+        cost: rng.random_range(3..10) * 3600,
     };
     let edges = (0..rng.random_range(0..3 * nodes)).map(|_| edge(rng)).collect();
     let benefit = |rng: &mut Pcg64| if rng.random_bool(0.35) { f64::from(rng.random_range(1..8)) / 7.0 } else { 0.0 };
     let benefits = (0..5).map(|_| (0..nodes).map(|_| benefit(rng)).collect()).collect();
-    let network = Network::new(Graph::directed(nodes as usize, edges), benefits, &[Seconds::hours(5), Seconds::hours(10)]);
+    let network =
+        Network::new(Graph::directed(nodes as usize, edges), benefits, &[Seconds::hours(5), Seconds::hours(10)]);
     let classes = (0..5).filter(|_| rng.random_bool(0.7)).collect();
     Instance::new(Arc::new(network), rng.random_range(0..nodes), rng.random_range(0..30) * 3600, classes)
 }
@@ -43,7 +46,12 @@ fn every_method_agrees_with_brute_force() {
         let (optimum, routes) = brute_force(&instance, &mut vec![instance.start], instance.budget);
         for algorithm in Instance::ALGORITHMS {
             let outcome = (algorithm.solve)(&instance, &Settings::default());
-            assert_eq!((instance.check(&outcome), outcome.status), (Ok(()), Status::Optimal), "{} {seed}", algorithm.name);
+            assert_eq!(
+                (instance.check(&outcome), outcome.status),
+                (Ok(()), Status::Optimal),
+                "{} {seed}",
+                algorithm.name
+            );
             assert!(same_score(outcome.answers[0].score, optimum), "{} at seed {seed}", algorithm.name);
             if algorithm.name == "bsl" {
                 assert_eq!(outcome.counters.get("nodes_visited"), Some(routes as f64));
@@ -56,7 +64,9 @@ fn every_method_agrees_with_brute_force() {
 fn levels_hold_the_best_benefit_within_tau() {
     for network in (0..200).map(|seed| random_instance(seed).network) {
         let mut paths = Dijkstra::new(network.graph.node_count());
-        for (level, node) in network.levels.iter().flat_map(|level| network.graph.nodes().map(move |node| (level, node))) {
+        for (level, node) in
+            network.levels.iter().flat_map(|level| network.graph.nodes().map(move |node| (level, node)))
+        {
             paths.run(&network.graph, [node], level.tau);
             for (bounds, benefits) in level.bounds.iter().zip(&network.benefits) {
                 let best = paths.settled().iter().map(|&near| benefits[near as usize]).fold(0.0, f64::max);
@@ -91,7 +101,9 @@ fn the_checker_refuses_wrong_routes() {
         instance.check(&Outcome::new(Status::Feasible, vec![Route { nodes: nodes.to_vec(), score, cost }]))
     };
     assert_eq!(verdict(&[0, 1], 0.5, 3600), Ok(()));
-    for (nodes, score, cost) in [(&[1][..], 0.5, 0), (&[0, 9], 0.0, 0), (&[0, 1], 1.0, 3600), (&[0, 1], 0.5, 1), (&[0, 1, 0], 0.5, 7200)] {
+    for (nodes, score, cost) in
+        [(&[1][..], 0.5, 0), (&[0, 9], 0.0, 0), (&[0, 1], 1.0, 3600), (&[0, 1], 0.5, 1), (&[0, 1, 0], 0.5, 7200)]
+    {
         assert!(verdict(nodes, score, cost).is_err(), "{nodes:?}");
     }
 }

@@ -1,6 +1,5 @@
 //! Orienteering benchmarks: the Tsiligirides/Chao layout here, and OPLib in [`oplib`].
 
-#[path = "oplib.rs"]
 mod oplib;
 
 use std::path::Path;

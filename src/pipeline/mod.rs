@@ -1,0 +1,16 @@
+//! Pipelines: the file that declares one, its sources, and running the stages that are stale.
+
+mod builtin;
+mod datasets;
+mod definition;
+mod document;
+mod download;
+mod exhibits;
+mod instances;
+mod runner;
+mod sources;
+mod stamps;
+mod sweeps;
+
+pub(crate) use builtin::init;
+pub(crate) use runner::{RunOptions, run};

@@ -1,0 +1,288 @@
+//! Runs a pipeline: chooses the stages, and brings sources, cities and data sets up to date as they are needed.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use serde_json::Value;
+
+use super::datasets::Dataset;
+use super::definition::Pipeline;
+use super::sources::Library;
+use super::stamps::{Digest, Stage};
+use crate::dataset::manifest::{MANIFEST, Manifest};
+use crate::error::{At, unknown_name};
+use crate::search::Catalogue;
+use crate::support::text::{counted, elapsed};
+use crate::support::{console, files};
+use crate::sweep::Slurm;
+use crate::synth::{self, City};
+use crate::{Error, Result};
+
+/// Names for `--only` that stand for all stages of a kind.
+pub(super) const DATASETS: &str = "datasets";
+pub(super) const SWEEPS: &str = "sweeps";
+pub(super) const FIGURES: &str = "figures";
+pub(super) const REPORT: &str = "report";
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub(super) enum Executor {
+    /// On this machine, one search at a time
+    Local,
+    /// As Slurm job arrays
+    Slurm,
+}
+
+/// Run the stale stages of a pipeline, from raw files to the report
+#[derive(Debug, clap::Args)]
+pub(crate) struct RunOptions {
+    /// The pipeline file
+    #[arg(value_name = "PIPELINE.toml")]
+    pipeline: PathBuf,
+    /// A folder to take sources from, matched by checksum in any subfolder; may be repeated
+    #[arg(long, value_name = "DIR")]
+    mirror: Vec<PathBuf>,
+    /// Never download
+    #[arg(long)]
+    offline: bool,
+    /// Run only this stage and what it needs: a name from the file, or datasets, sweeps, figures or report; may be repeated
+    #[arg(long, value_name = "NAME")]
+    only: Vec<String>,
+    /// Say which stages are stale and why, and change nothing
+    #[arg(long)]
+    pub(super) dry_run: bool,
+    /// Run the chosen stages even if they are up to date
+    #[arg(long)]
+    force: bool,
+    /// The folder that holds datasets/ and results/
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    root: PathBuf,
+    /// Where sweeps run
+    #[arg(long, default_value = "local")]
+    pub(super) executor: Executor,
+    #[command(flatten)]
+    pub(super) slurm: Slurm,
+}
+
+/// A file or data set that is up to date.
+#[derive(Clone, Debug)]
+pub(super) struct Input {
+    pub path: PathBuf,
+    pub digest: Digest,
+    pub credit: Option<String>,
+}
+
+pub(super) struct Runner<'a> {
+    pub pipeline: &'a Pipeline,
+    pub options: &'a RunOptions,
+    pub catalogue: &'a Catalogue,
+    pub library: Library,
+    /// `datasets/PIPELINE` and `results/PIPELINE`.
+    built: PathBuf,
+    pub results: PathBuf,
+    /// `None` while a data set's own inputs are being made.
+    inputs: BTreeMap<String, Option<Input>>,
+    /// Whether each city's files are there to be read.
+    cities: BTreeMap<String, bool>,
+    stale: usize,
+    fresh: usize,
+}
+
+pub(crate) fn run(options: &RunOptions, catalogue: &Catalogue) -> Result<()> {
+    let start = Instant::now();
+    let root = options.root.strip_prefix(".").unwrap_or(&options.root);
+    let pipeline = Pipeline::read(&options.pipeline, root, catalogue)?;
+    check_choice(&pipeline, &options.only)?;
+    let library = Library::new(root.join("datasets"), &options.mirror, options.offline, options.dry_run)?;
+    let [built, results] = ["datasets", "results"].map(|folder| root.join(folder).join(&pipeline.name));
+    let _lock = (!options.dry_run).then(|| lock(&results)).transpose()?;
+    let (inputs, cities) = Default::default();
+    let mut runner =
+        Runner { pipeline: &pipeline, options, catalogue, library, built, results, inputs, cities, stale: 0, fresh: 0 };
+    runner.make_datasets()?;
+    let exhibits: Vec<_> =
+        pipeline.exhibits.iter().filter(|exhibit| runner.wants_report() || runner.is_chosen(&[&exhibit.0])).collect();
+    let sweeps = runner.make_sweeps(&exhibits)?;
+    let drawn = runner.make_exhibits(&exhibits, &sweeps)?;
+    if runner.wants_report() {
+        runner.make_report(drawn, &sweeps)?;
+    }
+    let (stale, fresh) = (counted(runner.stale, "stage"), runner.fresh);
+    if options.dry_run {
+        return console::print(format_args!("{stale} to run, {fresh} up to date"));
+    }
+    console::note(format_args!("{stale} ran in {}, {fresh} up to date", elapsed(start.elapsed().as_secs_f64())));
+    if runner.wants_report() { console::print(runner.results.join("index.html").display()) } else { Ok(()) }
+}
+
+fn lock(results: &Path) -> Result<File> {
+    files::create_folder(results)?;
+    let path = results.join(".lock");
+    let file = File::options().create(true).append(true).open(&path).at(&path)?;
+    files::lock(&file, results, "another run is using this folder")?;
+    Ok(file)
+}
+
+fn check_choice(pipeline: &Pipeline, chosen: &[String]) -> Result<()> {
+    let datasets = pipeline
+        .datasets
+        .iter()
+        .flat_map(|dataset| [&dataset.name, &dataset.entry])
+        .chain(pipeline.cities.iter().map(|city| &city.0));
+    let names = datasets
+        .chain(pipeline.sweeps.iter().map(|sweep| &sweep.name))
+        .chain(pipeline.exhibits.iter().map(|exhibit| &exhibit.0));
+    let names: Vec<&str> = names.map(String::as_str).chain([DATASETS, SWEEPS, FIGURES, REPORT]).collect();
+    chosen
+        .iter()
+        .find(|name| !names.contains(&name.as_str()))
+        .map_or(Ok(()), |name| Err(Error::unknown("stage", name, names.clone())))
+}
+
+impl Runner<'_> {
+    /// Whether a stage with these names was asked for, and is not merely needed.
+    pub fn is_chosen(&self, names: &[&str]) -> bool {
+        self.options.only.is_empty() || self.options.only.iter().any(|chosen| names.contains(&chosen.as_str()))
+    }
+
+    pub fn is_forced(&self, names: &[&str]) -> bool {
+        self.options.force && self.is_chosen(names)
+    }
+
+    pub fn wants_report(&self) -> bool {
+        self.is_chosen(&[FIGURES, REPORT])
+    }
+
+    /// Why a stage has to run, if it has to. A dry run prints that. `names` are those that choose it.
+    pub fn why(
+        &mut self,
+        stage: &Stage,
+        names: &[&str],
+        fault: impl FnOnce() -> Option<String>,
+    ) -> Result<Option<String>> {
+        let reason = self.is_forced(names).then(|| "--force".to_owned()).or_else(|| stage.staleness()).or_else(fault);
+        *(if reason.is_some() { &mut self.stale } else { &mut self.fresh }) += 1;
+        if let Some(reason) = reason.as_ref().filter(|_| self.options.dry_run) {
+            console::print(format_args!("{} {}: {reason}", stage.kind, stage.name))?;
+        }
+        Ok(reason)
+    }
+
+    fn make_datasets(&mut self) -> Result<()> {
+        let pipeline = self.pipeline;
+        for (name, city) in &pipeline.cities {
+            if self.is_chosen(&[name, DATASETS]) {
+                self.city(name, city)?;
+            }
+        }
+        let chosen: Vec<_> = pipeline
+            .datasets
+            .iter()
+            .filter(|dataset| self.is_chosen(&[&dataset.name, &dataset.entry, DATASETS]))
+            .collect();
+        chosen.into_iter().try_for_each(|dataset| self.dataset(dataset).map(drop))
+    }
+
+    /// Generates a city if it is stale, and returns whether its files are there to be read.
+    fn city(&mut self, name: &str, city: &City) -> Result<bool> {
+        if let Some(&ready) = self.cities.get(name) {
+            return Ok(ready);
+        }
+        let (stage, folder) = (Stage::new("city", name, &self.built, synth::VERSION, city), self.built.join(name));
+        let reason = self.why(&stage, &[name, DATASETS], || None)?;
+        if let Some(reason) = reason.as_ref().filter(|_| !self.options.dry_run) {
+            console::note(format_args!("city {name}: generating, as {reason}"));
+            stage.begin()?;
+            self.pipeline.document.blame(&["cities", name], city.write(&folder))?;
+            stage.finish(&[synth::ROADS_FILE, synth::CHECKINS_FILE].map(|file| folder.join(file)), Value::Null)?;
+        }
+        Ok(*self.cities.entry(name.to_owned()).or_insert(reason.is_none() || !self.options.dry_run))
+    }
+
+    /// A path as written in the pipeline: relative to the root, or else to the pipeline file.
+    pub fn local(&self, name: &Path) -> Option<PathBuf> {
+        [&self.options.root, &self.pipeline.folder]
+            .map(|folder| folder.join(name))
+            .into_iter()
+            .find(|path| path.exists())
+    }
+
+    /// What a recipe's input stands for: a data set, a source, a file of a generated city, or a path.
+    fn input(&mut self, name: &str) -> Result<Input> {
+        let pipeline = self.pipeline;
+        if let Ok(dataset) = pipeline.dataset(name) {
+            return self.dataset(dataset);
+        } else if let Some(Some(known)) = self.inputs.get(name) {
+            return Ok(known.clone());
+        }
+        let city = name.split_once('/').and_then(|(city, _)| pipeline.cities.iter().find(|known| known.0 == city));
+        let path = if let Some(source) = pipeline.sources.get(name) {
+            let path = self.library.fetch(name, source)?;
+            if path.is_none() {
+                console::print(format_args!("source {name}: it has to be downloaded"))?;
+            }
+            path
+        } else if let Some((city, size)) = city {
+            self.city(city, size)?.then(|| self.built.join(name))
+        } else {
+            let known = pipeline
+                .sources
+                .keys()
+                .chain(pipeline.datasets.iter().map(|dataset| &dataset.name))
+                .map(String::as_str);
+            let path = self
+                .local(Path::new(name))
+                .map_or_else(|| self.library.find(Path::new(name)), |path| Ok(Some(path)))?;
+            Some(path.ok_or_else(|| Error::Usage(unknown_name("file, source or data set", name, known)))?)
+        };
+        let digest = path
+            .as_ref()
+            .map(|path| files::sha256(&if path.is_dir() { path.join(MANIFEST) } else { path.clone() }))
+            .transpose()?;
+        let input = Input {
+            path: path.unwrap_or_default(),
+            digest,
+            credit: pipeline.sources.get(name).and_then(|source| source.credit.clone()),
+        };
+        self.inputs.insert(name.to_owned(), Some(input.clone()));
+        Ok(input)
+    }
+
+    /// Builds a data set if it is stale, after what it is made from.
+    pub fn dataset(&mut self, dataset: &Dataset) -> Result<Input> {
+        let Dataset { name, entry, kind, .. } = dataset;
+        if let Some(known) = self.inputs.get(name) {
+            return known.clone().ok_or_else(|| Error::Usage(format!("`{name}` is made from itself")));
+        }
+        self.inputs.insert(name.clone(), None);
+        let (document, mut recipe) = (&self.pipeline.document, dataset.recipe.clone());
+        let (mut inputs, mut credits) = (Vec::new(), Vec::new());
+        for (role, path) in recipe.inputs() {
+            let written = path.to_string_lossy().into_owned();
+            let input = document.blame(&[kind.name(), entry], self.input(&written))?;
+            credits.extend(input.credit);
+            inputs.push((role, written, input.digest));
+            *path = input.path;
+        }
+        let roles: Vec<_> = inputs.iter().map(|input| (input.0, &input.1)).collect();
+        let mut stage = Stage::new("dataset", name, &self.built, recipe.version(), (&recipe, roles, &credits));
+        stage.inputs = inputs.into_iter().map(|input| (input.1, input.2)).collect();
+        let path = self.built.join(name);
+        let reason = self.why(&stage, &[name, entry, DATASETS], || {
+            Manifest::read_verified(&path).err().map(|error| error.to_string())
+        })?;
+        if let Some(reason) = reason.as_ref().filter(|_| !self.options.dry_run) {
+            console::note(format_args!("dataset {name}: building, as {reason}"));
+            stage.begin()?;
+            let manifest = document.blame(&[kind.name(), entry], recipe.build(&path, &credits))?;
+            console::note(format_args!("  {}", manifest.headline()));
+            stage.finish(&[path.join(MANIFEST)], Value::Null)?;
+        }
+        let digest =
+            (reason.is_none() || !self.options.dry_run).then(|| files::sha256(&path.join(MANIFEST))).transpose()?;
+        let input = Input { path, digest, credit: None };
+        self.inputs.insert(name.clone(), Some(input.clone()));
+        Ok(input)
+    }
+}

@@ -1,0 +1,117 @@
+//! The sweep stages.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use serde_json::Value;
+
+use super::definition::{ExhibitSpec, Sweep};
+use super::runner::{Executor, Runner, SWEEPS};
+use super::stamps::{Digest, Stage};
+use crate::dataset::manifest::Manifest;
+use crate::support::text::{counted, elapsed};
+use crate::support::{console, files};
+use crate::sweep::{self, Coordinate, DATASET_AXIS, Drawer, Plan, Subject, Summary};
+use crate::{Error, Result};
+
+/// The digest of each sweep's summary. An optional sweep without its instances is not among them.
+pub(super) type Sweeps = BTreeMap<String, Digest>;
+
+impl Runner<'_> {
+    /// Runs the stale sweeps among those that are chosen, or that `exhibits` or the claims need.
+    pub fn make_sweeps(&mut self, exhibits: &[&(String, ExhibitSpec)]) -> Result<Sweeps> {
+        let (pipeline, mut drawer) = (self.pipeline, Drawer::default());
+        let (mut sweeps, mut stale) = (Sweeps::new(), Vec::new());
+        for sweep in &pipeline.sweeps {
+            let (name, names) = (&sweep.name, [sweep.name.as_str(), SWEEPS]);
+            let claimed = self.wants_report() && pipeline.claims.iter().any(|claim| claim.1.sweeps.contains(name));
+            if !(claimed || self.is_chosen(&names) || exhibits.iter().any(|exhibit| exhibit.1.sweep() == Some(name))) {
+                continue;
+            }
+            let Some((stage, subjects)) = pipeline.document.blame(&["sweeps", name], self.stage_of(sweep))? else {
+                continue;
+            };
+            let reason =
+                self.why(&stage, &names, || Summary::read(&stage.folder, name).err().map(|error| error.to_string()))?;
+            sweeps.insert(name.clone(), stage.result().as_str().filter(|_| reason.is_none()).map(str::to_owned));
+            if let Some(reason) = reason.filter(|_| !self.options.dry_run) {
+                let (declared, subjects) =
+                    ((name.as_str(), &sweep.spec, sweep.problem), (sweep.axis.as_deref(), &subjects[..]));
+                let plan =
+                    Plan::new(declared, subjects, self.catalogue, &mut drawer, &self.results.join("runs/shards"));
+                let plan = pipeline.document.blame(&["sweeps", name], plan)?;
+                stage.begin()?;
+                plan.shards().filter(|_| self.is_forced(&names)).try_for_each(|shard| shard.reset())?;
+                stale.push((stage, plan, reason));
+            }
+        }
+        if self.options.executor == Executor::Slurm && !stale.is_empty() {
+            let shards: Vec<_> = stale.iter().flat_map(|stale| stale.1.shards()).collect();
+            self.options.slurm.clone().or(pipeline.slurm.clone()).run(&shards, &self.results.join("runs/slurm"))?;
+        }
+        for (stage, plan, reason) in stale {
+            sweeps.insert(plan.name.clone(), Some(self.measure(&stage, &plan, &reason)?));
+        }
+        Ok(sweeps)
+    }
+
+    /// A sweep's stage and what it runs on, which is brought up to date.
+    fn stage_of(&mut self, sweep: &Sweep) -> Result<Option<(Stage, Vec<Subject>)>> {
+        let algorithms: Vec<_> = sweep
+            .spec
+            .entries(sweep.problem, self.catalogue)?
+            .iter()
+            .map(|entry| (entry.name, entry.version))
+            .collect();
+        let mut stage = Stage::new("sweep", &sweep.name, &self.results, (sweep::VERSION, algorithms), &sweep.spec);
+        if let Some(table) = &sweep.spec.instances {
+            let subjects = self.instances(table, sweep.problem)?;
+            if subjects.is_none() && !sweep.spec.optional {
+                return Err(Error::Usage(format!("`{table}` is not here, in datasets/ or in a mirror")));
+            }
+            let listed: Vec<_> = subjects
+                .iter()
+                .flatten()
+                .map(|subject| (&subject.name, &subject.checksum, &subject.benchmark))
+                .collect();
+            stage.inputs.insert(table.clone(), Some(files::fingerprint(&listed)));
+            return Ok(subjects.map(|subjects| (stage, subjects)));
+        }
+        let mut subjects = Vec::new();
+        for dataset in &sweep.datasets {
+            let (name, input) = (dataset.name.clone(), self.dataset(dataset)?);
+            stage.inputs.insert(name.clone(), input.digest.clone());
+            let coordinate = match sweep.axis.as_deref() {
+                Some(DATASET_AXIS) => Some(Coordinate { label: name.clone(), number: None }),
+                axis => axis.and(dataset.varied.clone()).map(|varied| varied.1),
+            };
+            if input.digest.is_some() {
+                // Rows depend on the tables alone, so they outlive a change of credit or of a file's name.
+                let manifest = Manifest::read(&input.path)?;
+                let (checksum, origin) = (files::fingerprint(&(&manifest.files, &manifest.layout)), manifest.origin());
+                subjects.push(Subject { name, path: input.path, checksum, coordinate, origin, benchmark: None });
+            }
+        }
+        Ok(Some((stage, subjects)))
+    }
+
+    /// Measures what a plan lacks and summarises it. Returns the summary's digest.
+    fn measure(&self, stage: &Stage, plan: &Plan, reason: &str) -> Result<String> {
+        console::note(format_args!("sweep {}: running, as {reason}", plan.name));
+        let start = Instant::now();
+        let in_sweep = |error| Error::Failed(format!("sweep {}: {error}", plan.name));
+        let measured = sweep::run_locally(&plan.name, plan.shards()).map_err(in_sweep)?;
+        let (summary, outputs) = Summary::write(plan, &self.results).map_err(in_sweep)?;
+        let [all, limited, skipped] = summary
+            .cells
+            .iter()
+            .fold([0; 3], |sums, cell| [sums[0] + cell.queries, sums[1] + cell.limited, sums[2] + cell.skipped]);
+        let limits =
+            if limited > 0 { format!("; {limited} stopped at a limit, {skipped} skipped") } else { String::new() };
+        let time = elapsed(start.elapsed().as_secs_f64());
+        console::note(format_args!("  {}, {measured} of them new, in {time}{limits}", counted(all, "run")));
+        let digest = files::fingerprint(&summary);
+        stage.finish(&outputs, Value::String(digest.clone()))?;
+        Ok(digest)
+    }
+}

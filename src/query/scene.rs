@@ -1,0 +1,143 @@
+//! An answer's geometry and its surroundings, for maps and GeoJSON.
+
+use serde_json::{Value, json};
+
+use crate::Result;
+use crate::dataset::Roads;
+use crate::dataset::manifest::Origin;
+use crate::dataset::stops::Stops;
+use crate::graph::{BoundingBox, LonLat, METRES_PER_DEGREE, NodeId};
+use crate::search::json_number;
+
+/// Longitude and latitude, or a benchmark file's x and y.
+pub(crate) type Point = [f64; 2];
+
+/// A stop or a place of an answer.
+#[derive(Clone, Debug)]
+pub(crate) struct Spot {
+    pub at: Point,
+    pub id: String,
+    pub name: String,
+}
+
+impl Spot {
+    pub(super) fn of(stops: &Stops, node: NodeId) -> Option<Spot> {
+        let at = stops.positions[node as usize]?.degrees();
+        Some(Spot { at, id: stops.ids.get(node).to_owned(), name: stops.names.get(node).to_owned() })
+    }
+}
+
+/// One answer.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shape {
+    pub lines: Vec<Vec<Point>>,
+    pub spots: Vec<Spot>,
+    /// Where a route or tour starts and ends. Its spots are then in the order of the visits.
+    pub ends: Option<[Point; 2]>,
+    /// The corners of the rectangle of `maxrs`.
+    pub window: Vec<Point>,
+    /// Its score and cost in a few words.
+    pub caption: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scene {
+    pub shapes: Vec<Shape>,
+    pub streets: Vec<Vec<Point>>,
+    /// The places that the search could choose from.
+    pub places: Vec<Point>,
+    /// Whether the points are a benchmark file's, and not on the Earth.
+    pub planar: bool,
+    pub origin: Origin,
+}
+
+/// The rectangle that a map shows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct View {
+    pub min: Point,
+    pub max: Point,
+}
+
+impl View {
+    /// Its height over its width, on the ground.
+    pub const ASPECT: f64 = 0.8;
+
+    pub fn contains(&self, at: Point) -> bool {
+        (0..2).all(|axis| (self.min[axis]..=self.max[axis]).contains(&at[axis]))
+    }
+
+    /// The view with `margin` times its size added on every side, as a box on the Earth.
+    fn on_earth(&self, margin: f64) -> Option<BoundingBox> {
+        let corner = |from: Point, to: Point| {
+            let [lon, lat] = [0, 1].map(|axis| from[axis] + margin * (from[axis] - to[axis]));
+            LonLat::new(lon.clamp(-180.0, 180.0), lat.clamp(-90.0, 90.0))
+        };
+        Some(BoundingBox { min: corner(self.min, self.max)?, max: corner(self.max, self.min)? })
+    }
+}
+
+impl Scene {
+    /// A view of the answers with room around them, or of all places if there is no answer.
+    pub fn view(&self) -> View {
+        const ROOM: f64 = 1.25;
+        const LEAST_HEIGHT_METRES: f64 = 500.0;
+        let of_shape = |shape: &Shape| {
+            let spots = shape.spots.iter().map(|spot| spot.at).collect();
+            [shape.lines.concat(), spots, shape.window.clone(), shape.ends.into_iter().flatten().collect()].concat()
+        };
+        let mut points: Vec<Point> = self.shapes.iter().flat_map(of_shape).collect();
+        if points.is_empty() || self.planar {
+            points.extend(&self.places);
+        }
+        let bound =
+            |pick: fn(f64, f64) -> f64| [0, 1].map(|axis| points.iter().map(|at| at[axis]).reduce(pick).unwrap_or(0.0));
+        let (low, high) = (bound(f64::min), bound(f64::max));
+        let centre = [0, 1].map(|axis| low[axis].midpoint(high[axis]));
+        // `squeeze` is the length of a step east over that of a step north.
+        let (squeeze, least) = match self.planar {
+            true => (1.0, 1e-6),
+            false => (centre[1].to_radians().cos().max(0.01), LEAST_HEIGHT_METRES / METRES_PER_DEGREE),
+        };
+        let height = (ROOM * (high[1] - low[1]).max((high[0] - low[0]) * squeeze * View::ASPECT)).max(least);
+        let half = [height / View::ASPECT / squeeze / 2.0, height / 2.0];
+        View { min: [0, 1].map(|axis| centre[axis] - half[axis]), max: [0, 1].map(|axis| centre[axis] + half[axis]) }
+    }
+
+    /// Puts the streets of `roads` under the answers, in place of any others.
+    pub fn pave(&mut self, roads: &Roads) -> Result<()> {
+        /// A street may start outside the view and run into it.
+        const MARGIN: f64 = 0.3;
+        let Some(area) = self.view().on_earth(MARGIN).filter(|_| !self.planar) else { return Ok(()) };
+        self.streets = roads.lines_near(area)?.into_iter().map(degrees).collect();
+        Ok(())
+    }
+
+    /// The answers as a feature collection. `values` are their scores and costs.
+    pub fn geojson(&self, values: &[(f64, f64)]) -> Value {
+        let feature = |kind: &str, coordinates: Value, properties: Value| json!({"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties});
+        let mut features = Vec::new();
+        for (rank, (shape, &(score, cost))) in (1..).zip(self.shapes.iter().zip(values)) {
+            let properties =
+                json!({"kind": "answer", "rank": rank, "score": json_number(score), "cost": json_number(cost)});
+            let lines: Vec<_> = shape.lines.iter().filter(|line| line.len() > 1).collect();
+            match (&lines[..], shape.lines.iter().flatten().next()) {
+                ([line], _) if shape.ends.is_some() => features.push(feature("LineString", json!(line), properties)),
+                ([], Some(at)) => features.push(feature("Point", json!(at), properties)),
+                _ => features.push(feature("MultiLineString", json!(lines), properties)),
+            }
+            if let Some(first) = shape.window.first() {
+                let ring: Vec<_> = shape.window.iter().chain([first]).collect();
+                features.push(feature("Polygon", json!([ring]), json!({"kind": "window", "rank": rank})));
+            }
+            let kind = if shape.ends.is_some() { "stop" } else { "place" };
+            for Spot { at, id, name } in &shape.spots {
+                features.push(feature("Point", json!(at), json!({"kind": kind, "rank": rank, "id": id, "name": name})));
+            }
+        }
+        json!({"type": "FeatureCollection", "attribution": self.origin.notice(), "features": features})
+    }
+}
+
+pub(super) fn degrees(line: Vec<LonLat>) -> Vec<Point> {
+    line.into_iter().map(LonLat::degrees).collect()
+}

@@ -1,0 +1,82 @@
+//! How check-ins and out-degrees are distributed over the venues.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::Exhibit;
+use super::axis::{Axis, short};
+use super::canvas::Frame;
+use super::chart::{Chart, Content};
+use crate::Result;
+use crate::dataset::Checkins;
+use crate::support::files;
+use crate::support::text::{Csv, counted, rounded};
+use crate::sweep::ProblemName;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Quantity {
+    Checkins,
+    Visitors,
+    OutDegree,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct HistogramSpec {
+    #[serde(default)]
+    number: String,
+    title: String,
+    #[serde(default)]
+    note: String,
+    pub dataset: String,
+    of: Quantity,
+}
+
+/// Bins that start at 0, 1, 2, 5, 10, 20, …, since both distributions have long tails: each one's start, end and count.
+fn bins(values: &[u64]) -> Vec<[u64; 3]> {
+    let starts: Vec<u64> =
+        std::iter::once(0).chain((0..11).flat_map(|power| [1, 2, 5].map(|factor| factor * 10u64.pow(power)))).collect();
+    let (least, most) = (values.iter().min().unwrap_or(&0), values.iter().max().unwrap_or(&0));
+    let used = starts.array_windows().filter(|[start, end]| end > least && start <= most);
+    used.map(|&[start, end]| [start, end, values.iter().filter(|value| (start..end).contains(value)).count() as u64])
+        .collect()
+}
+
+impl HistogramSpec {
+    pub fn draw(&self, name: &str, folder: &Path, results: &Path) -> Result<Exhibit> {
+        let data = Checkins::open(folder)?;
+        let graph = &data.network.graph;
+        let (title, values): (_, Vec<u64>) = match self.of {
+            Quantity::Checkins => {
+                ("check-ins at the venue", data.venues.checkins.iter().map(|&count| count.into()).collect())
+            }
+            Quantity::Visitors => {
+                ("visitors of the venue", data.venues.visitors.iter().map(|&count| count.into()).collect())
+            }
+            Quantity::OutDegree => {
+                ("out-degree of the venue", graph.nodes().map(|node| graph.links(node).len() as u64).collect())
+            }
+        };
+        let bins = bins(&values);
+        let edges = bins.iter().map(|bin| bin[0]).chain(bins.last().map(|bin| bin[1]));
+        let ticks = (0..).zip(edges).map(|(index, edge)| (f64::from(index) - 0.5, short(edge as f64))).collect();
+        let bars: Vec<(f64, f64)> = (0..).zip(&bins).map(|(index, bin)| (f64::from(index), bin[2] as f64)).collect();
+        let y = Axis::linear("venues", &bars.iter().map(|bar| bar.1 * 1.06).collect::<Vec<_>>(), short);
+        let mean = values.iter().sum::<u64>() as f64 / values.len().max(1) as f64;
+        let footnote =
+            format!("{}, mean {}. Bins grow; each holds its left end.", counted(values.len(), "venue"), rounded(mean));
+        let frame = Frame { title: self.title.clone(), legend: Vec::new(), footnote, origin: data.manifest.origin() };
+        let picture =
+            Chart { x: Axis::through(title, ticks), y, content: Content::Bars(bars), rule: None }.draw(&frame)?;
+        let mut exhibit = Exhibit::new(ProblemName::Sers, [&self.number, &self.title, &self.note]);
+        files::write_with(&exhibit.add_panel(results, name, 1, &picture)?, |out| {
+            let mut csv = Csv::new(out);
+            csv.row(["at_least", "below", "venues"])?;
+            bins.iter().try_for_each(|bin| csv.row(bin.map(|number| number.to_string())))?;
+            csv.finish()
+        })?;
+        Ok(exhibit)
+    }
+}

@@ -1,0 +1,63 @@
+//! What axes and metrics are called in figures.
+
+use crate::support::text::rounded;
+use crate::sweep::{Coordinate, DATASET_AXIS, INSTANCE_AXIS, OPTIMUM_SHARE, ProblemName, RATIO, Summary};
+
+/// The name of something that is varied, and the unit of its numbers.
+fn axis(problem: ProblemName, key: &str) -> (String, &'static str) {
+    if let Some((algorithm, parameter)) = key.split_once('.') {
+        let symbol = [("alpha", "α"), ("beta", "β"), ("mu", "μ")].into_iter().find(|symbol| symbol.0 == parameter);
+        return (format!("{} of {algorithm}", symbol.map_or(parameter, |symbol| symbol.1)), "");
+    }
+    let (name, unit) = match (key, problem) {
+        ("budget", ProblemName::Sers) => ("time budget t", "h"),
+        ("budget", ProblemName::Lcmsr) => ("length budget Δ", "km"),
+        ("budget", ProblemName::Mcops) => ("time budget C", "h"),
+        ("area", _) => ("query area Λ", "km²"),
+        ("tau_step", _) => ("step between τ levels", "h"),
+        ("categories", _) => ("number of classes", ""),
+        ("keywords", _) => ("number of keywords", ""),
+        ("top", _) => ("number of regions k", ""),
+        ("start", _) => ("start venue", ""),
+        ("max_out_degree", _) => ("cap on out-degree", ""),
+        ("nodes", _) => ("nodes in the graph", ""),
+        (DATASET_AXIS, _) => ("data set", ""),
+        (INSTANCE_AXIS, _) => ("best known score of the instance", ""),
+        _ => (key, ""),
+    };
+    (name.replace('_', " "), unit)
+}
+
+pub(super) fn axis_title(problem: ProblemName, key: &str) -> String {
+    match axis(problem, key) {
+        (name, "") => name,
+        (name, unit) => format!("{name} ({unit})"),
+    }
+}
+
+/// `time budget C: 8 h`.
+pub(super) fn setting(problem: ProblemName, key: &str, at: &Coordinate) -> String {
+    let (name, unit) = axis(problem, key);
+    let value = at.number.map_or_else(|| at.label.clone(), |number| format!("{} {unit}", rounded(number)));
+    format!("{name}: {}", value.trim_end())
+}
+
+pub(super) fn metric_title(summary: &Summary, metric: &str) -> String {
+    let score = if summary.problem == ProblemName::Lcmsr { "weight" } else { "score" };
+    match metric {
+        "seconds" => "search time".to_owned(),
+        "score" => score.to_owned(),
+        "cost" if summary.problem == ProblemName::Lcmsr => "length (m)".to_owned(),
+        "cost" => "cost (s)".to_owned(),
+        "peak_bytes" => "peak memory (bytes)".to_owned(),
+        RATIO => format!("{score} ÷ {}'s", summary.reference.as_deref().unwrap_or("reference")),
+        OPTIMUM_SHARE if summary.axes.iter().any(|axis| axis == INSTANCE_AXIS) => format!("{score} ÷ best known"),
+        OPTIMUM_SHARE => format!("{score} ÷ optimum"),
+        counter => counter.replace('_', " "),
+    }
+}
+
+/// Whether more of a metric is better. All others measure work.
+pub(super) fn is_quality(metric: &str) -> bool {
+    matches!(metric, "score" | RATIO | OPTIMUM_SHARE)
+}

@@ -1,0 +1,181 @@
+//! `index.html`: the claims, and each figure and table under its number in the paper. It needs no network.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use super::table::write_both;
+use super::{Exhibit, Finding};
+use crate::Result;
+use crate::dataset::manifest::Origin;
+use crate::support::files;
+use crate::support::text::markup;
+use crate::sweep::{ProblemName, Provenance, Summary};
+
+const PROBLEMS: [(ProblemName, &str, &str); 3] = [
+    (ProblemName::Sers, "SERS", "short-time experience route search"),
+    (ProblemName::Lcmsr, "LCMSR", "length-constrained maximum-sum region"),
+    (ProblemName::Mcops, "MCOPS", "multi-constraint optimal path search"),
+];
+
+#[derive(Debug, Default)]
+pub(crate) struct Page {
+    pub title: String,
+    /// Paragraphs, with a blank line between them.
+    pub about: String,
+    pub origin: Origin,
+    pub provenance: Vec<Provenance>,
+    pub findings: Vec<Finding>,
+    pub exhibits: Vec<Exhibit>,
+    /// What was left out, and why.
+    pub omissions: Vec<String>,
+}
+
+/// The paper's numbered ones in order, then ours.
+fn order(exhibit: &&Exhibit) -> u32 {
+    let digits = exhibit.number.split(|c: char| !c.is_ascii_digit()).find(|digits| !digits.is_empty());
+    digits.and_then(|digits| digits.parse().ok()).unwrap_or(u32::MAX)
+}
+
+impl Page {
+    /// Notes the data and the machines behind a sweep.
+    pub fn add_sweep(&mut self, summary: Summary) {
+        self.origin.absorb(&summary.origin);
+        let new: Vec<_> =
+            summary.provenance.into_iter().filter(|provenance| !self.provenance.contains(provenance)).collect();
+        self.provenance.extend(new);
+    }
+
+    /// Writes the page and the claims table into `results`, and returns the files.
+    pub fn write(&self, results: &Path) -> Result<Vec<std::path::PathBuf>> {
+        let header = ["problem", "claim", "paper", "measured", "verdict", "test"].map(str::to_owned);
+        let row = |finding: &Finding| {
+            let Finding { problem, says, paper, measured, rule, verdict } = finding.clone();
+            vec![problem.name().to_uppercase(), says, paper, measured, verdict, rule]
+        };
+        let rows: Vec<_> = std::iter::once(header.into()).chain(self.findings.iter().map(row)).collect();
+        write_both(&results.join("tables/claims"), &rows, "lp{4cm}p{1.5cm}p{4cm}lp{4cm}")?;
+        let mut html = String::new();
+        self.html(&mut html).expect("writing to a string does not fail");
+        files::write(&results.join("index.html"), html)?;
+        Ok(["index.html", "tables/claims.csv", "tables/claims.tex"].map(|name| results.join(name)).into())
+    }
+
+    fn html(&self, out: &mut String) -> std::fmt::Result {
+        let title = markup(&self.title);
+        writeln!(out, "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>{title}</title>")?;
+        writeln!(
+            out,
+            "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<meta name=\"generator\" content=\"poibench\">"
+        )?;
+        writeln!(out, "<style>\n{}</style>\n<h1>{title}</h1>", include_str!("page.css"))?;
+        let shown = PROBLEMS.iter().filter(|problem| self.exhibits.iter().any(|exhibit| exhibit.problem == problem.0));
+        let claims = (!self.findings.is_empty()).then_some("Claims");
+        let links = claims.into_iter().chain(shown.clone().map(|problem| problem.1)).chain(["Method"]);
+        writeln!(
+            out,
+            "<nav>{}</nav>",
+            links.map(|name| format!("<a href=\"#{name}\">{name}</a>")).collect::<Vec<_>>().join(" ")
+        )?;
+        if self.origin.generated {
+            writeln!(
+                out,
+                "<p class=\"generated\">This report uses generated data. Every figure and table that does says so.</p>"
+            )?;
+        }
+        self.about
+            .split("\n\n")
+            .filter(|text| !text.trim().is_empty())
+            .try_for_each(|text| writeln!(out, "<p>{}</p>", markup(text)))?;
+        self.claims(out)?;
+        for (problem, name, full_name) in shown {
+            writeln!(out, "<h2 id=\"{name}\">{name}: {full_name}</h2>")?;
+            let mut exhibits: Vec<&Exhibit> =
+                self.exhibits.iter().filter(|exhibit| exhibit.problem == *problem).collect();
+            exhibits.sort_by_key(order);
+            exhibits.into_iter().try_for_each(|exhibit| show(exhibit, out))?;
+        }
+        self.method(out)?;
+        writeln!(out, "</html>")
+    }
+
+    fn claims(&self, out: &mut String) -> std::fmt::Result {
+        if self.findings.is_empty() {
+            return Ok(());
+        }
+        writeln!(
+            out,
+            "<h2 id=\"Claims\">Claims</h2>\n<p>Each verdict is computed from the measured rows, by the test under the claim.</p>"
+        )?;
+        writeln!(out, "<div class=\"scroll\"><table>\n<tr><th>Problem<th>Claim<th>Paper<th>Measured<th>Verdict")?;
+        for Finding { problem, says, paper, measured, rule, verdict } in &self.findings {
+            let [says, paper, measured, rule] = [says, paper, measured, rule].map(|text| markup(text));
+            write!(
+                out,
+                "<tr><td>{}<td>{says}<div class=\"rule\">{rule}</div><td>{paper}<td>{measured}",
+                problem.name().to_uppercase()
+            )?;
+            writeln!(out, "<td class=\"verdict {}\">{verdict}", verdict.replace(' ', "-"))?;
+        }
+        writeln!(
+            out,
+            "</table></div>\n<p class=\"files\">{}</p>",
+            links("tables/claims", [("csv", "CSV"), ("tex", "LaTeX")])
+        )
+    }
+
+    fn method(&self, out: &mut String) -> std::fmt::Result {
+        writeln!(out, "<h2 id=\"Method\">Method</h2>")?;
+        writeln!(
+            out,
+            "<p>Every algorithm gets the same seeded queries, which are in <code>workloads/</code>. Searches are timed one at a time on \
+             one thread, without loading the data. A checker has verified every answer, and that the exact methods agree. The \
+             statistics are in <code>summaries/</code>. A run also writes each figure as PDF and PNG beside its SVG, and one row \
+             for each search into <code>runs/</code>.</p>"
+        )?;
+        for Provenance { commit, compiler, processor } in &self.provenance {
+            writeln!(
+                out,
+                "<p>Measured with commit {}, built by {}, on {}.</p>",
+                markup(commit),
+                markup(compiler),
+                markup(processor)
+            )?;
+        }
+        let credits = Some(self.origin.credits.join("; "))
+            .filter(|credits| !credits.is_empty())
+            .map(|credits| format!("Data: {credits}."));
+        self.omissions.iter().chain(&credits).try_for_each(|text| writeln!(out, "<p>{}</p>", markup(text)))
+    }
+}
+
+fn links(stem: &str, formats: [(&str, &str); 2]) -> String {
+    formats.map(|(extension, name)| format!("<a href=\"{}.{extension}\">{name}</a>", markup(stem))).join(" · ")
+}
+
+fn show(exhibit: &Exhibit, out: &mut String) -> std::fmt::Result {
+    let (title, number) =
+        (markup(&exhibit.title), markup(if exhibit.number.is_empty() { "Not in the paper" } else { &exhibit.number }));
+    writeln!(out, "<h3><span>{number}.</span> {title}</h3>")?;
+    if !exhibit.note.is_empty() {
+        writeln!(out, "<p>{}</p>", markup(&exhibit.note))?;
+    }
+    if exhibit.rows.is_empty() {
+        writeln!(out, "<div class=\"panels\">")?;
+        for stem in &exhibit.stems {
+            let links = links(stem, [("svg", "SVG"), ("csv", "CSV")]);
+            writeln!(
+                out,
+                "<figure><img src=\"{}.svg\" alt=\"{title}\"><figcaption>{links}</figcaption></figure>",
+                markup(stem)
+            )?;
+        }
+        return writeln!(out, "</div>");
+    }
+    writeln!(out, "<div class=\"scroll\"><table class=\"numbers\">")?;
+    for (index, row) in exhibit.rows.iter().enumerate() {
+        let tag = if index == 0 { "<th>" } else { "<td>" };
+        writeln!(out, "<tr>{}", row.iter().map(|cell| format!("{tag}{}", markup(cell))).collect::<String>())?;
+    }
+    let links: String = exhibit.stems.iter().map(|stem| links(stem, [("csv", "CSV"), ("tex", "LaTeX")])).collect();
+    writeln!(out, "</table></div>\n<p class=\"files\">{links}</p>")
+}

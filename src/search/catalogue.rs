@@ -1,0 +1,76 @@
+//! The algorithms that a program offers: the built-in ones, and any that it adds.
+
+use std::any::Any;
+
+use super::{Algorithm, Parameter, Problem, lcmsr, mcops, sers};
+use crate::{Error, Result};
+
+/// An algorithm of any problem.
+#[derive(Debug)]
+pub(crate) struct Entry {
+    pub problem: &'static str,
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub parameters: &'static [Parameter],
+    pub version: u32,
+    algorithm: Box<dyn Any + Send + Sync>,
+}
+
+impl Entry {
+    /// Refuses a parameter that it does not have, or a value outside its range.
+    pub fn accepts(&self, name: &str, value: f64) -> Result<()> {
+        let known = self.parameters.iter().map(|parameter| parameter.name);
+        match self.parameters.iter().find(|parameter| parameter.name == name) {
+            None if self.parameters.is_empty() => {
+                Err(Error::Usage(format!("{} has no parameter `{name}`, nor any other", self.name)))
+            }
+            None => Err(Error::unknown(&format!("{} parameter", self.name), name, known)),
+            Some(&Parameter { min, max, .. }) if !(min..=max).contains(&value) => {
+                Err(Error::Usage(format!("{name} of {} is from {min} to {max}, not {value}", self.name)))
+            }
+            Some(_) => Ok(()),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Catalogue(Vec<Entry>);
+
+impl Default for Catalogue {
+    fn default() -> Self {
+        let mut catalogue = Catalogue(Vec::new());
+        sers::Instance::ALGORITHMS.iter().for_each(|&algorithm| catalogue.add(algorithm));
+        lcmsr::Instance::ALGORITHMS.iter().for_each(|&algorithm| catalogue.add(algorithm));
+        mcops::Instance::ALGORITHMS.iter().for_each(|&algorithm| catalogue.add(algorithm));
+        catalogue
+    }
+}
+
+impl Catalogue {
+    /// Stands for each problem's first algorithm.
+    pub const DEFAULT: &str = "default";
+
+    pub fn add<P: Problem>(&mut self, algorithm: Algorithm<P>) {
+        let Algorithm { name, summary, parameters, version, .. } = algorithm;
+        assert!(self.entry(P::NAME, name).is_err(), "{} has an algorithm called `{name}` already", P::NAME);
+        self.0.push(Entry { problem: P::NAME, name, summary, parameters, version, algorithm: Box::new(algorithm) });
+    }
+
+    /// A problem's algorithms, the default first.
+    pub fn entries(&self, problem: &str) -> Vec<&Entry> {
+        self.0.iter().filter(|entry| entry.problem == problem).collect()
+    }
+
+    pub fn entry(&self, problem: &str, name: &str) -> Result<&Entry> {
+        let entries = self.entries(problem);
+        let found = entries.iter().find(|entry| {
+            name == Self::DEFAULT || entry.name.eq_ignore_ascii_case(&name.replace('_', "-")) || entry.name == name
+        });
+        found.copied().ok_or_else(|| Error::unknown("algorithm", name, entries.iter().map(|entry| entry.name)))
+    }
+
+    pub fn algorithm<P: Problem>(&self, name: &str) -> Result<Algorithm<P>> {
+        let algorithm = self.entry(P::NAME, name)?.algorithm.downcast_ref().copied();
+        algorithm.ok_or_else(|| Error::Usage(format!("`{name}` solves another problem than {}", P::NAME)))
+    }
+}

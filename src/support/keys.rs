@@ -1,0 +1,33 @@
+//! Reads the keys of a TOML table into a type, with messages that offer the nearest name.
+
+use serde::de::DeserializeOwned;
+use toml::Table;
+
+use crate::error::unknown_name;
+use crate::{Error, Result};
+
+pub(crate) fn read<T: DeserializeOwned>(table: &Table) -> Result<T> {
+    table.clone().try_into().map_err(|error: toml::de::Error| {
+        let full = error.to_string();
+        let key = full.rsplit_once("\nin `").map(|(_, key)| key.trim_end().trim_end_matches('`'));
+        let message = error.message();
+        let mut quoted = message.split('`').skip(1).step_by(2);
+        Error::Usage(match (quoted.next(), key) {
+            (Some(name), _) if message.starts_with("unknown field") => unknown_name("key", name, quoted),
+            (Some(name), _) if message.starts_with("unknown variant") => unknown_name("value", name, quoted),
+            (Some(name), _) if message.starts_with("missing field") => format!("the key `{name}` is missing"),
+            (_, Some(key)) => format!("`{key}`: {message}"),
+            (_, None) => message.to_owned(),
+        })
+    })
+}
+
+/// Lays `over` on `base`: tables are merged key by key, and any other value replaces the one below.
+pub(crate) fn merge(base: &mut Table, over: &Table) {
+    for (key, value) in over {
+        match (base.get_mut(key).and_then(|below| below.as_table_mut()), value.as_table()) {
+            (Some(below), Some(above)) => merge(below, above),
+            _ => _ = base.insert(key.clone(), value.clone()),
+        }
+    }
+}

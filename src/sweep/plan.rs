@@ -1,0 +1,153 @@
+//! From a sweep's declaration to its points, their queries and their shards.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use toml::Value;
+
+use super::FORMAT_VERSION;
+use super::shard::{Shard, Work};
+use super::spec::{ProblemName, SweepSpec};
+use super::workload::{Drawer, Workload};
+use crate::Result;
+use crate::dataset::manifest::Origin;
+use crate::graph::{Area, Millimetres, Seconds};
+use crate::query::Query;
+use crate::search::Catalogue;
+use crate::support::files;
+
+/// Where a point lies on one axis.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Coordinate {
+    pub label: String,
+    /// Hours, kilometres, square kilometres or a plain number.
+    pub number: Option<f64>,
+}
+
+impl Coordinate {
+    pub fn of(value: &Value) -> Self {
+        let quantity = |text: &str| {
+            let hours = text.parse().ok().map(Seconds::as_hours);
+            let kilometres = || text.parse().ok().map(|length: Millimetres| length.metres() / 1000.0);
+            hours.or_else(kilometres).or_else(|| text.parse().ok().map(|area: Area| area.0))
+        };
+        match value {
+            Value::String(text) => Coordinate { label: text.clone(), number: quantity(text) },
+            Value::Integer(number) => Coordinate { label: number.to_string(), number: Some(*number as f64) },
+            Value::Float(number) => Coordinate { label: number.to_string(), number: Some(*number) },
+            Value::Array(values) => Coordinate {
+                label: values.iter().map(|value| Self::of(value).label).collect::<Vec<_>>().join(" "),
+                number: None,
+            },
+            other => Coordinate { label: other.to_string(), number: None },
+        }
+    }
+
+    pub fn is_same(&self, other: &Coordinate) -> bool {
+        self.label == other.label || (self.number.is_some() && self.number == other.number)
+    }
+}
+
+/// A data set or benchmark file that a sweep runs on.
+#[derive(Clone, Debug)]
+pub(crate) struct Subject {
+    pub name: String,
+    pub path: PathBuf,
+    pub checksum: String,
+    /// Its place on the sweep's first axis, if there are several.
+    pub coordinate: Option<Coordinate>,
+    pub origin: Origin,
+    /// A benchmark file's one query, and its best known score.
+    pub benchmark: Option<(Query, f64)>,
+}
+
+pub(super) struct Point {
+    pub subject: String,
+    pub coordinates: Vec<Coordinate>,
+    pub best_known: Option<f64>,
+    /// One for each algorithm.
+    pub shards: Vec<Shard>,
+}
+
+/// Everything that a sweep will run.
+pub(crate) struct Plan {
+    pub name: String,
+    pub(super) spec: SweepSpec,
+    pub(super) problem: ProblemName,
+    pub(super) axes: Vec<String>,
+    pub(super) points: Vec<Point>,
+    pub(super) origin: Origin,
+}
+
+impl Plan {
+    /// `axis` is the name of the axis that the subjects lie on. Shards are kept in `folder`.
+    pub fn new(
+        (name, spec, problem): (&str, &SweepSpec, ProblemName),
+        (axis, subjects): (Option<&str>, &[Subject]),
+        catalogue: &Catalogue,
+        drawer: &mut Drawer,
+        folder: &Path,
+    ) -> Result<Self> {
+        let (entries, variants) = (spec.entries(problem, catalogue)?, spec.variants()?);
+        let (mut points, mut origin) = (Vec::new(), Origin::default());
+        for (subject, variant) in
+            subjects.iter().flat_map(|subject| variants.iter().map(move |variant| (subject, variant)))
+        {
+            origin.absorb(&subject.origin);
+            let queries = if let Some((query, _)) = &subject.benchmark {
+                vec![query.clone()]
+            } else {
+                let workload = Workload::read(problem, &variant.query)?;
+                (0..spec.queries)
+                    .map(|index| drawer.draw(&workload, &subject.path, spec.seed, index))
+                    .collect::<Result<_>>()?
+            };
+            let shards = entries.iter().map(|entry| {
+                let work = Work {
+                    data_checksum: subject.checksum.clone(),
+                    algorithm: entry.name.to_owned(),
+                    algorithm_version: entry.version,
+                    parameters: variant.parameters.get(entry.name).cloned().unwrap_or_default(),
+                    seed: spec.seed,
+                    time_limit: spec.time_limit,
+                    memory_limit: spec.memory_limit,
+                    skip_after: spec.skip_after,
+                    queries: queries.clone(),
+                };
+                Shard::new(work, &subject.path, folder)
+            });
+            points.push(Point {
+                subject: subject.name.clone(),
+                coordinates: subject
+                    .coordinate
+                    .iter()
+                    .cloned()
+                    .chain(variant.values.iter().map(Coordinate::of))
+                    .collect(),
+                best_known: subject.benchmark.as_ref().map(|benchmark| benchmark.1),
+                shards: shards.collect(),
+            });
+        }
+        let axes = axis.map(str::to_owned).into_iter().chain(spec.axes()?.into_iter().map(|axis| axis.0)).collect();
+        Ok(Plan { name: name.to_owned(), spec: spec.clone(), problem, axes, points, origin })
+    }
+
+    pub fn shards(&self) -> impl Iterator<Item = &Shard> {
+        self.points.iter().flat_map(|point| &point.shards)
+    }
+
+    /// Stores the queries, one a line.
+    pub fn write_workload(&self, path: &Path) -> Result<()> {
+        let mut text = String::new();
+        for point in &self.points {
+            let at: serde_json::Map<_, _> =
+                self.axes.iter().zip(&point.coordinates).map(|(axis, at)| (axis.clone(), json!(at.label))).collect();
+            for (index, query) in point.shards.iter().take(1).flat_map(|shard| shard.work.queries.iter().enumerate()) {
+                text += &json!({"format_version": FORMAT_VERSION, "data": point.subject, "point": at, "index": index, "query": query}).to_string();
+                text.push('\n');
+            }
+        }
+        files::write(path, text)
+    }
+}

@@ -1,0 +1,233 @@
+//! A shard and its stored rows: one line of JSON for each run, appended as the run ends.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{FORMAT_VERSION, VERSION};
+use crate::error::At;
+use crate::graph::{Bytes, TimeLimit};
+use crate::query::Query;
+use crate::search::{Counters, Status};
+use crate::support::files;
+use crate::{Error, Result};
+
+/// Everything that a shard's rows depend on.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Work {
+    pub data_checksum: String,
+    pub algorithm: String,
+    pub algorithm_version: u32,
+    pub parameters: BTreeMap<String, f64>,
+    pub seed: u64,
+    pub time_limit: TimeLimit,
+    pub memory_limit: Bytes,
+    pub skip_after: usize,
+    pub queries: Vec<Query>,
+}
+
+/// One algorithm on the queries of one point.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Shard {
+    format_version: u64,
+    pub(super) data: PathBuf,
+    pub(super) work: Work,
+    /// The file that describes it. Its rows lie beside that.
+    #[serde(skip)]
+    pub(super) path: PathBuf,
+}
+
+/// How a run ended, when its search did not say.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Ending {
+    /// Its process died twice.
+    Crashed,
+    /// It was not run, after several limits in a row.
+    Skipped,
+    #[serde(untagged)]
+    Search(Status),
+}
+
+impl Ending {
+    pub fn name(self) -> &'static str {
+        match self {
+            Ending::Crashed => "crashed",
+            Ending::Skipped => "skipped",
+            Ending::Search(status) => status.name(),
+        }
+    }
+
+    /// Whether the run was begun and did not finish.
+    pub fn is_cut_short(self) -> bool {
+        matches!(self, Ending::Crashed | Ending::Search(Status::TimeLimit | Status::MemoryLimit))
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Measurement {
+    pub status: Ending,
+    /// The median of the repeats.
+    pub seconds: Option<f64>,
+    pub repeats: usize,
+    /// Of the best answer.
+    pub score: Option<f64>,
+    pub cost: Option<f64>,
+    pub counters: Counters,
+    /// The most memory that the worker has held so far, data set and all.
+    pub peak_bytes: Option<u64>,
+}
+
+impl Measurement {
+    pub fn without_answer(status: Ending, seconds: Option<f64>) -> Self {
+        Measurement {
+            status,
+            seconds,
+            repeats: 0,
+            score: None,
+            cost: None,
+            counters: Counters::default(),
+            peak_bytes: None,
+        }
+    }
+}
+
+/// What a run was made with.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Provenance {
+    pub commit: String,
+    pub compiler: String,
+    pub processor: String,
+}
+
+impl Provenance {
+    fn here() -> Self {
+        let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let model = info.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
+        let processor = model.unwrap_or(std::env::consts::ARCH).to_owned();
+        Provenance {
+            commit: env!("POIBENCH_COMMIT").to_owned(),
+            compiler: env!("POIBENCH_COMPILER").to_owned(),
+            processor,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Row {
+    format_version: u64,
+    pub algorithm: String,
+    pub query: usize,
+    #[serde(flatten)]
+    pub measurement: Measurement,
+    pub seed: u64,
+    #[serde(flatten)]
+    pub provenance: Provenance,
+    pub host: String,
+}
+
+impl Shard {
+    pub(super) fn new(work: Work, data: &Path, folder: &Path) -> Self {
+        let path = folder.join(format!(
+            "{}-{}.json",
+            work.algorithm.replace(['/', '\\'], "-"),
+            files::fingerprint(&(VERSION, &work))
+        ));
+        Shard { format_version: FORMAT_VERSION, data: std::path::absolute(data).unwrap_or(data.to_owned()), work, path }
+    }
+
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        Ok(Shard { path: path.to_owned(), ..files::read_json(path)? })
+    }
+
+    /// Writes the description that a worker reads.
+    pub(super) fn store(&self) -> Result<()> {
+        files::write(&self.path, serde_json::to_vec(self).at(&self.path)?)
+    }
+
+    fn rows_path(&self) -> PathBuf {
+        self.path.with_extension("jsonl")
+    }
+
+    /// Forgets its rows, so that it is measured again.
+    pub fn reset(&self) -> Result<()> {
+        files::remove(&self.rows_path())
+    }
+
+    /// The rows so far, and the bytes they take. A last line without its end was cut off by a kill, and is no row.
+    fn stored(&self) -> Result<(Vec<Row>, usize)> {
+        let path = self.rows_path();
+        let bytes = match fs::read(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+            bytes => bytes.at(&path)?,
+        };
+        let whole = memchr::memrchr(b'\n', &bytes).map_or(0, |end| end + 1);
+        let row = |(index, line): (usize, &[u8])| {
+            let fault = |cause: String| Error::line(&path, index as u64 + 1, cause);
+            let damaged = |cause| fault(format!("the row is damaged ({cause}); delete the file to measure it again"));
+            let json: serde_json::Value = serde_json::from_slice(line).map_err(|error| damaged(error.to_string()))?;
+            if let Some(version) = json["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION) {
+                return Err(fault(format!(
+                    "format version {version} is newer than this poibench reads; upgrade poibench"
+                )));
+            }
+            let row = Row::deserialize(json).map_err(|error| damaged(error.to_string()))?;
+            Some(row)
+                .filter(|row| row.query == index && index < self.work.queries.len())
+                .ok_or_else(|| damaged("out of order".to_owned()))
+        };
+        Ok((bytes[..whole].split_inclusive(|&byte| byte == b'\n').enumerate().map(row).collect::<Result<_>>()?, whole))
+    }
+
+    pub(super) fn rows(&self) -> Result<Vec<Row>> {
+        Ok(self.stored()?.0)
+    }
+
+    /// How many of its queries have no row yet.
+    pub(super) fn missing(&self) -> Result<usize> {
+        Ok(self.work.queries.len() - self.rows()?.len())
+    }
+
+    /// Opens the rows for more, which only one process may do.
+    pub(super) fn journal(&self) -> Result<Journal<'_>> {
+        let path = self.rows_path();
+        let file = File::options().create(true).append(true).open(&path).at(&path)?;
+        files::lock(&file, &path, "another process is measuring it")?;
+        let (rows, bytes) = self.stored()?;
+        file.set_len(bytes as u64).at(&path)?;
+        let host = gethostname::gethostname().to_string_lossy().into_owned();
+        Ok(Journal { shard: self, file, rows, provenance: Provenance::here(), host })
+    }
+}
+
+/// A shard's rows while it runs.
+pub(super) struct Journal<'a> {
+    shard: &'a Shard,
+    file: File,
+    pub rows: Vec<Row>,
+    provenance: Provenance,
+    host: String,
+}
+
+impl Journal<'_> {
+    pub fn append(&mut self, measurement: Measurement) -> Result<()> {
+        let (Work { algorithm, seed, .. }, path) = (&self.shard.work, self.shard.rows_path());
+        let (algorithm, provenance, host) = (algorithm.clone(), self.provenance.clone(), self.host.clone());
+        let row = Row {
+            format_version: FORMAT_VERSION,
+            algorithm,
+            query: self.rows.len(),
+            measurement,
+            seed: *seed,
+            provenance,
+            host,
+        };
+        let line = serde_json::to_string(&row).at(&path)? + "\n";
+        self.file.write_all(line.as_bytes()).map_err(|error| Error::file(&path, format!("cannot write: {error}")))?;
+        self.rows.push(row);
+        Ok(())
+    }
+}
