@@ -23,20 +23,26 @@ pub(crate) const VERSION: u32 = 1;
 
 /// The size of a generated city.
 #[derive(Clone, Debug, clap::Args, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 pub(crate) struct City {
     /// About how many street junctions it has
-    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    #[arg(long, value_name = "N", default_value_t = City::default().junctions)]
     junctions: usize,
     /// How many places it has
-    #[arg(long, value_name = "N", default_value_t = 5_000)]
+    #[arg(long, value_name = "N", default_value_t = City::default().places)]
     places: usize,
     /// How many rows its check-in file has
-    #[arg(long, value_name = "N", default_value_t = 100_000)]
+    #[arg(long, value_name = "N", default_value_t = City::default().checkins)]
     checkins: usize,
     /// The same seed and sizes give the same files
-    #[arg(long, default_value_t = 1)]
+    #[arg(long, default_value_t = City::default().seed)]
     seed: u64,
+}
+
+impl Default for City {
+    fn default() -> Self {
+        City { junctions: 10_000, places: 5_000, checkins: 100_000, seed: 1 }
+    }
 }
 
 impl City {
