@@ -4,6 +4,8 @@ pub(crate) mod attractions;
 pub(crate) mod categories;
 pub(crate) mod checkins;
 pub(crate) mod container;
+#[cfg(test)]
+mod corruption_tests;
 pub(crate) mod dimacs;
 pub(crate) mod ledger;
 pub(crate) mod orienteering;

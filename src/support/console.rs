@@ -9,6 +9,10 @@ use crate::{Error, Result};
 
 /// A line on stderr. A closed stderr is no reason to stop.
 pub(crate) fn note(message: impl Display) {
+    if cfg!(test) {
+        // Only this macro's output is captured by the test harness.
+        return eprintln!("{message}");
+    }
     let _ = writeln!(std::io::stderr(), "{message}");
 }
 

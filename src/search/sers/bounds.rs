@@ -19,6 +19,8 @@ pub(crate) struct Staircase {
     first: Vec<usize>,
     steps: Vec<Step>,
     pub horizon: Cost,
+    /// The venues of the class with their benefits, best first.
+    pub venues: Vec<(f64, NodeId)>,
 }
 
 impl Staircase {
@@ -62,12 +64,20 @@ impl Staircase {
             steps[free[node as usize]] = step;
             free[node as usize] += 1;
         }
-        Staircase { first, steps, horizon }
+        let mut venues: Vec<_> = found.iter().filter(|at| at.1.time == 0).map(|at| (at.1.benefit, at.0)).collect();
+        venues.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        Staircase { first, steps, horizon, venues }
     }
 
     #[inline]
     pub fn steps(&self, node: NodeId) -> &[Step] {
         &self.steps[self.first[node as usize]..self.first[node as usize + 1]]
+    }
+
+    /// The best benefit within `time` of `node`.
+    #[inline]
+    pub fn best(&self, node: NodeId, time: Cost) -> f64 {
+        self.within(node, time).map_or(0.0, |step| step.benefit)
     }
 
     /// The highest step within `time` of `node`.
@@ -90,9 +100,7 @@ impl Level {
     pub fn all(staircases: &[Staircase], taus: &[Seconds]) -> Vec<Level> {
         let taus: std::collections::BTreeSet<Cost> = taus.iter().map(|tau| tau.0).collect();
         let bounds = |staircase: &Staircase, tau| {
-            (0..staircase.first.len() as NodeId - 1)
-                .map(|node| staircase.within(node, tau).map_or(0.0, |s| s.benefit))
-                .collect()
+            (0..staircase.first.len() as NodeId - 1).map(|node| staircase.best(node, tau)).collect()
         };
         taus.into_iter()
             .map(|tau| Level { tau, bounds: staircases.iter().map(|class| bounds(class, tau)).collect() })

@@ -6,10 +6,20 @@ use std::collections::BinaryHeap;
 
 use foldhash::HashMap;
 use ordered_float::OrderedFloat;
+use smallvec::SmallVec;
 
 use super::{Instance, NODES_VISITED, Route, Staircase};
 use crate::graph::{Cost, NodeId};
 use crate::search::{Outcome, Settings, Status, Watch};
+
+/// The look-ahead tries this many venues of a class, and bounds the others together.
+const VENUES_TRIED: usize = 24;
+
+/// A bound that is above the incumbent by no more than this is the same sum, rounded another way.
+const ROUNDING: f64 = 1e-12;
+
+/// The way that a staircase shows to a venue: its class, and the time that picks the step.
+type Leg = Option<(usize, Cost)>;
 
 /// A route prefix.
 #[derive(Clone, Copy)]
@@ -17,24 +27,39 @@ struct State {
     node: NodeId,
     time_left: Cost,
     parent: Option<usize>,
+    /// How it goes on from its parent, if not by one move.
+    leg: Leg,
+    /// Whether its bound is that of the look-ahead.
+    is_refined: bool,
 }
 
 /// The best route known: a prefix, and then perhaps the way to the best venue of one class.
 struct Incumbent {
     score: f64,
     prefix: State,
-    class: Option<usize>,
+    leg: Leg,
 }
+
+impl Incumbent {
+    fn is_below(&self, bound: f64) -> bool {
+        bound > self.score * (1.0 + ROUNDING)
+    }
+}
+
+/// A state's bound, then its score, then its time left: the greatest goes first.
+type Ticket = (OrderedFloat<f64>, OrderedFloat<f64>, Cost, Reverse<usize>);
 
 struct Search<'a> {
     instance: &'a Instance,
-    staircases: Vec<Cow<'a, Staircase>>,
+    staircases: Vec<&'a Staircase>,
     states: Vec<State>,
     /// The best benefit of each class so far, for each state.
     best: Vec<f64>,
-    /// The states that have been expanded at each node.
-    expanded: HashMap<NodeId, Vec<usize>>,
-    queue: BinaryHeap<(OrderedFloat<f64>, Cost, Reverse<usize>)>,
+    /// What each class can come to from the state that is being refined.
+    reach: Vec<f64>,
+    /// The states that have been refined at each node.
+    seen: HashMap<NodeId, SmallVec<[usize; 2]>>,
+    queue: BinaryHeap<Ticket>,
     incumbent: Incumbent,
     visited: u64,
 }
@@ -42,41 +67,44 @@ struct Search<'a> {
 /// Best-first search on the staircases of [`Staircase`], which bound a prefix for exactly the time it has left.
 ///
 /// A staircase also shows the way to the venue behind its step. So every prefix yields a real route at once, by
-/// heading for the class with most to gain, and a prefix with only one class to gain is never expanded. A prefix is
-/// dropped when another at its node has as much time left and no class worse. With no move within the budget the
-/// answer is the start alone.
+/// heading for the class with most to gain. A prefix is first extended straight to such venues, and move by move only
+/// if some other venue may still do better. It is dropped when another at its node has as much time left and no class
+/// worse. With no move within the budget the answer is the start alone.
 pub(super) fn solve(instance: &Instance, settings: &Settings) -> Outcome<Route> {
     let mut watch = Watch::start(settings);
-    let mut search = Search::new(instance);
-    while let Some((bound, _, Reverse(index))) = search.queue.pop() {
-        if bound.0 <= search.incumbent.score || watch.exceeded(search.bytes()) {
+    let (network, mut reversed) = (&*instance.network, None);
+    let staircase = |&class: &usize| match &network.staircases[class] {
+        stored if stored.horizon >= instance.budget => Cow::Borrowed(stored),
+        _ => {
+            let reversed = reversed.get_or_insert_with(|| network.graph.reversed());
+            Cow::Owned(Staircase::build(reversed, &network.benefits[class], instance.budget))
+        }
+    };
+    let staircases: Vec<_> = instance.classes.iter().map(staircase).collect();
+    let mut search = Search::new(instance, staircases.iter().map(Cow::as_ref).collect());
+    while let Some((bound, _, _, Reverse(index))) = search.queue.pop() {
+        if !search.incumbent.is_below(bound.0) || watch.exceeded(search.bytes()) {
             break;
         }
-        search.expand(index);
+        if search.states[index].is_refined { search.expand(index) } else { search.refine(index) }
     }
     let route = Route::new(instance, search.finish());
     Outcome::new(watch.status(Status::Optimal), vec![route]).counting(NODES_VISITED, search.visited as f64)
 }
 
 impl<'a> Search<'a> {
-    fn new(instance: &'a Instance) -> Self {
-        let (network, mut reversed) = (&*instance.network, None);
-        let staircase = |&class: &usize| match &network.staircases[class] {
-            stored if stored.horizon >= instance.budget => Cow::Borrowed(stored),
-            _ => {
-                let reversed = reversed.get_or_insert_with(|| network.graph.reversed());
-                Cow::Owned(Staircase::build(reversed, &network.benefits[class], instance.budget))
-            }
-        };
-        let start = State { node: instance.start, time_left: instance.budget, parent: None };
+    fn new(instance: &'a Instance, staircases: Vec<&'a Staircase>) -> Self {
+        let start =
+            State { node: instance.start, time_left: instance.budget, parent: None, leg: None, is_refined: false };
         let mut search = Search {
             instance,
-            staircases: instance.classes.iter().map(staircase).collect(),
+            staircases,
             states: Vec::new(),
             best: vec![0.0; instance.classes.len()],
-            expanded: HashMap::default(),
+            reach: Vec::new(),
+            seen: HashMap::default(),
             queue: BinaryHeap::new(),
-            incumbent: Incumbent { score: 0.0, prefix: start, class: None },
+            incumbent: Incumbent { score: 0.0, prefix: start, leg: None },
             visited: 0,
         };
         search.generate(start);
@@ -84,36 +112,34 @@ impl<'a> Search<'a> {
     }
 
     fn bytes(&self) -> usize {
-        /// A state's share of the queue and of the lists of expanded states.
-        const OVERHEAD: usize = 32;
-        self.states.capacity() * (size_of::<State>() + OVERHEAD) + self.best.capacity() * size_of::<f64>()
+        let state = size_of::<State>() + size_of::<Ticket>() + size_of::<usize>();
+        self.states.capacity() * state + self.best.capacity() * size_of::<f64>()
     }
 
     fn benefits(&self, index: usize) -> std::ops::Range<usize> {
         index * self.staircases.len()..(index + 1) * self.staircases.len()
     }
 
-    /// Bounds a prefix from above and below, and queues it if it may beat the incumbent. Its parent's benefits are
-    /// the last in `best`.
+    /// Bounds a prefix from above and below, and queues it if it may beat the incumbent.
     fn generate(&mut self, state: State) {
         self.visited += 1;
+        state.parent.inspect(|&parent| self.best.extend_from_within(self.benefits(parent)));
         let own = self.benefits(self.states.len());
         let best = &mut self.best[own.clone()];
         let score = self.instance.visit(state.node, best);
-        let (mut bound, mut gain, mut class) = (score, 0.0, None);
-        for (index, staircase) in self.staircases.iter().enumerate() {
-            let more =
-                staircase.within(state.node, state.time_left).map_or(0.0, |step| (step.benefit - best[index]).max(0.0));
+        let (mut bound, mut gain, mut leg) = (score, 0.0, None);
+        for (class, staircase) in self.staircases.iter().enumerate() {
+            let more = (staircase.best(state.node, state.time_left) - best[class]).max(0.0);
             bound += more;
             if more > gain {
-                (gain, class) = (more, Some(index));
+                (gain, leg) = (more, Some((class, state.time_left)));
             }
         }
         if score + gain > self.incumbent.score {
-            self.incumbent = Incumbent { score: score + gain, prefix: state, class };
+            self.incumbent = Incumbent { score: score + gain, prefix: state, leg };
         }
-        if bound > self.incumbent.score {
-            self.queue.push((OrderedFloat(bound), state.time_left, Reverse(self.states.len())));
+        if self.incumbent.is_below(bound) {
+            self.queue.push((bound.into(), score.into(), state.time_left, Reverse(self.states.len())));
             self.states.push(state);
         } else {
             self.best.truncate(own.start);
@@ -122,36 +148,100 @@ impl<'a> Search<'a> {
 
     fn is_dominated(&self, index: usize) -> bool {
         let (state, best) = (self.states[index], &self.best[self.benefits(index)]);
-        self.expanded.get(&state.node).into_iter().flatten().any(|&other| {
+        self.seen.get(&state.node).into_iter().flatten().any(|&other| {
             self.states[other].time_left >= state.time_left
                 && self.best[self.benefits(other)].iter().zip(best).all(|(a, b)| a >= b)
         })
     }
 
-    fn expand(&mut self, index: usize) {
+    /// Looks ahead from a state, and queues it again if that leaves routes that only single moves can find.
+    fn refine(&mut self, index: usize) {
         if self.is_dominated(index) {
             return;
         }
-        let State { node, time_left, .. } = self.states[index];
-        self.expanded.entry(node).or_default().push(index);
-        for link in self.instance.network.graph.links(node).iter().filter(|link| link.cost <= time_left) {
-            self.best.extend_from_within(self.benefits(index));
-            self.generate(State { node: link.head, time_left: time_left - link.cost, parent: Some(index) });
+        self.states[index].is_refined = true;
+        let (State { node, time_left, .. }, best) = (self.states[index], &self.best[self.benefits(index)]);
+        self.seen.entry(node).or_default().push(index);
+        self.reach.clear();
+        self.reach.extend(self.staircases.iter().zip(best).map(|(class, best)| class.best(node, time_left).max(*best)));
+        let score: f64 = best.iter().sum();
+        let bound = (0..self.staircases.len()).map(|class| self.look_ahead(index, class)).fold(0.0, f64::max);
+        if self.incumbent.is_below(bound) {
+            self.queue.push((bound.into(), score.into(), time_left, Reverse(index)));
         }
     }
 
-    /// The incumbent's nodes. Those after its prefix are generated only now, and are counted like any other.
+    /// Of the venues that a better route scores by, one comes first. This takes the routes on which that one is of
+    /// class `first`: it is no nearer than its step, and the other classes have only the time left from there.
+    ///
+    /// Where the step can only be that venue's own, the prefix is extended to it. Returns the bound of the others.
+    fn look_ahead(&mut self, index: usize, first: usize) -> f64 {
+        let (state, own, staircase) = (self.states[index], self.benefits(index), self.staircases[first]);
+        let others = (0..own.len()).filter(|&class| class != first);
+        let (most, mut bound): (f64, f64) = (others.clone().map(|class| self.reach[class]).sum(), 0.0);
+        let venues = &staircase.venues[staircase.venues.partition_point(|venue| venue.0 > self.reach[first])..];
+        for (rank, &(benefit, venue)) in venues.iter().enumerate() {
+            let best = &self.best[own.clone()];
+            if benefit <= best[first] || !self.incumbent.is_below(benefit + most) || benefit + most <= bound {
+                break;
+            } else if rank == VENUES_TRIED {
+                return benefit + most;
+            }
+            let Some(step) = staircase.steps(state.node).iter().rfind(|step| step.benefit >= benefit) else { continue };
+            let time_left = state.time_left - step.time;
+            let onward =
+                |class: usize| self.staircases[class].best(venue, time_left).clamp(best[class], self.reach[class]);
+            let sum = benefit + others.clone().map(onward).sum::<f64>();
+            let is_tied = [rank.wrapping_sub(1), rank + 1]
+                .iter()
+                .any(|&rank| venues.get(rank).is_some_and(|other| other.0 == benefit));
+            if step.benefit != benefit || is_tied {
+                bound = bound.max(sum);
+            } else if self.incumbent.is_below(sum) {
+                self.generate(State {
+                    node: venue,
+                    time_left,
+                    parent: Some(index),
+                    leg: Some((first, step.time)),
+                    is_refined: false,
+                });
+            }
+        }
+        bound
+    }
+
+    fn expand(&mut self, index: usize) {
+        let State { node, time_left, .. } = self.states[index];
+        for link in self.instance.network.graph.links(node).iter().filter(|link| link.cost <= time_left) {
+            self.generate(State {
+                node: link.head,
+                time_left: time_left - link.cost,
+                parent: Some(index),
+                leg: None,
+                is_refined: false,
+            });
+        }
+    }
+
+    /// The incumbent's nodes. Those along its legs are generated only now, and are counted like any other.
     fn finish(&mut self) -> Vec<NodeId> {
-        let Incumbent { prefix, class, .. } = self.incumbent;
-        let backwards = std::iter::successors(Some(prefix), |state| state.parent.map(|parent| self.states[parent]));
-        let mut nodes: Vec<NodeId> = backwards.map(|state| state.node).collect();
-        nodes.reverse();
-        let mut step = class.and_then(|class| self.staircases[class].within(prefix.node, prefix.time_left));
-        while let Some((&ahead, class)) = step.filter(|step| step.time > 0).zip(class) {
+        let backwards =
+            std::iter::successors(Some(self.incumbent.prefix), |state| state.parent.map(|parent| self.states[parent]));
+        let (mut nodes, states): (Vec<NodeId>, Vec<State>) = (Vec::new(), backwards.collect());
+        for state in states.iter().rev() {
+            if state.leg.is_some() { self.follow(state.leg, &mut nodes) } else { nodes.push(state.node) }
+        }
+        self.follow(self.incumbent.leg, &mut nodes);
+        self.visited += (nodes.len() - states.len()) as u64;
+        nodes
+    }
+
+    fn follow(&self, leg: Leg, nodes: &mut Vec<NodeId>) {
+        let Some((class, time)) = leg else { return };
+        let mut step = self.staircases[class].within(nodes[nodes.len() - 1], time);
+        while let Some(ahead) = step.filter(|step| step.time > 0) {
             nodes.push(ahead.next);
-            self.visited += 1;
             step = self.staircases[class].steps(ahead.next).iter().find(|step| step.benefit == ahead.benefit);
         }
-        nodes
     }
 }

@@ -60,6 +60,33 @@ fn every_method_agrees_with_brute_force() {
     }
 }
 
+/// Enough venues of a class, with few ties, for every branch of the look-ahead.
+#[test]
+fn staircase_agrees_with_bsl_on_larger_graphs() {
+    for seed in 0..400 {
+        let (rng, nodes) = (&mut Pcg64::seed_from_u64(seed), 150);
+        let mut edge = |_| Edge {
+            source: rng.random_range(0..nodes),
+            target: rng.random_range(0..nodes),
+            cost: rng.random_range(30..150),
+        };
+        let graph = Graph::directed(nodes as usize, (0..5 * nodes).map(&mut edge).collect());
+        let mut benefit =
+            |_| if rng.random_bool(0.3) { f64::from(rng.random_range(1..200)).powi(1 + seed as i32 % 3) } else { 0.0 };
+        let benefits = (0..4).map(|_| (0..nodes).map(&mut benefit).collect()).collect();
+        let instance = Instance::new(
+            Arc::new(Network::new(graph, benefits, &[])),
+            0,
+            rng.random_range(100..450),
+            vec![0, 1, 2, 3],
+        );
+        let [ours, plain] =
+            [super::staircase::solve, super::bsl::solve].map(|solve| solve(&instance, &Settings::default()));
+        assert_eq!(instance.check(&ours), Ok(()), "seed {seed}");
+        assert!(same_score(ours.answers[0].score, plain.answers[0].score), "seed {seed}");
+    }
+}
+
 #[test]
 fn levels_hold_the_best_benefit_within_tau() {
     for network in (0..200).map(|seed| random_instance(seed).network) {

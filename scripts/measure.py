@@ -1,0 +1,51 @@
+"""Wall time and peak memory of whole commands."""
+
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+Command = list[str | Path]
+
+
+@dataclass
+class Cost:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def run(command: Command) -> Cost:
+    """Runs a command to its end. GNU time reads its peak memory, which would include this process's if we did."""
+    with tempfile.NamedTemporaryFile("r") as usage:
+        timed = ["time", "--format=%M", f"--output={usage.name}", *map(str, command)]
+        start = time.perf_counter()
+        done = subprocess.run(timed, capture_output=True, text=True, check=False)
+        seconds = time.perf_counter() - start
+        if done.returncode != 0:
+            raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
+        return Cost(seconds, int(usage.read()) * 1024 / 1e6, done.stdout.strip())
+
+
+def side_by_side(commands: dict[str, Command], rounds: int) -> dict[str, Cost]:
+    """Runs the commands in turn, so that drift falls on all alike. Gives median times and the greatest memory."""
+    costs: dict[str, list[Cost]] = {name: [] for name in commands}
+    for _ in range(rounds):
+        for name, command in commands.items():
+            os.sync()
+            costs[name].append(run(command))
+    return {
+        name: Cost(
+            statistics.median(cost.seconds for cost in runs), max(cost.megabytes for cost in runs), runs[0].output
+        )
+        for name, runs in costs.items()
+    }
+
+
+def print_table(header: list[str], rows: list[list[str]]) -> None:
+    for row in [header, ["---"] * len(header), *rows]:
+        print("|", " | ".join(row), "|")
+    print(flush=True)

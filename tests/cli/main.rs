@@ -1,0 +1,20 @@
+//! The program as its users run it. One test binary, because each has to link polars.
+
+mod checkins;
+mod determinism;
+mod downloads;
+mod exports;
+mod faults;
+mod inputs;
+mod limits;
+mod own_algorithms;
+mod pipelines;
+mod reference;
+mod regions;
+mod released;
+mod roads;
+mod sandbox;
+mod stand_ins;
+#[path = "../../src/testing.rs"]
+mod testing;
+mod tours;
