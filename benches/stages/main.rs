@@ -43,7 +43,8 @@ const STAGES: [(&str, &str); 14] = [
 ];
 
 fn run(folder: &Path, line: &str) {
-    let output = Command::new(env!("CARGO_BIN_EXE_poibench")).current_dir(folder).args(line.split(' ')).output().unwrap();
+    let output =
+        Command::new(env!("CARGO_BIN_EXE_poibench")).current_dir(folder).args(line.split(' ')).output().unwrap();
     assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
 }
 

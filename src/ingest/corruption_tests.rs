@@ -19,7 +19,7 @@ use crate::build::roads::RoadsRecipe;
 use crate::build::{Recipe, build};
 
 const TABLE: &str = "user,venue,time,lat,lon,category\n1,a,2012-04-13 09:05:00,40.7,-74.01,\"Café, Bar\"\n1,b,4/13/2012 2:35 PM,40.71,-74.02,Museum\n";
-const TSMC: &str = "1\ta\tx\tBar\t40.7\t-74\t-240\tFri Apr 13 13:05:00 +0000 2012\n1\tb\ty\tZoo\t40.8\t-74\t-240\tFri Apr 13 18:35:00 +0000 2012\n";
+const TSMC: &str = "1\ta\tf1\tBar\t40.7\t-74\t-240\tFri Apr 13 13:05:00 +0000 2012\n1\tb\tz2\tZoo\t40.8\t-74\t-240\tFri Apr 13 18:35:00 +0000 2012\n";
 const JSON_LINES: &str = "{\"user\":1,\"venue\":\"a\",\"time\":1334322300,\"at\":{\"coord\":[-74.1,40.7]},\"category\":\"[{'url': '/categories/1', 'name': 'Bar'}]\"}\n";
 const GEOJSON: &str = r#"{"type":"FeatureCollection","features":[{"geometry":{"type":"Point","coordinates":[10,0.001]},"properties":{"name":"星巴克 x"}}]}"#;
 const OSM: &str = r#"<osm><node id="1" lon="10" lat="0"><tag k="shop" v="x"/><tag k="name" v="A&amp;B"/></node><node id="2" lon="10.01" lat="0.01"/>
@@ -138,7 +138,9 @@ fn parquet() {
 
 #[test]
 fn category_trees() {
-    for tree in ["x,Food,root,1\ny,Zoo,x,2\n", r#"{"id":"x","name":"Food","categories":[{"id":"y","name":"Zoo"}]}"#] {
+    for tree in
+        ["f1,Food,root,1\nz2,Zoo,f1,2\n", r#"{"id":"f1","name":"Food","categories":[{"id":"z2","name":"Zoo"}]}"#]
+    {
         corrupt(tree, building::<CheckinsRecipe>("visits --min-checkins 1 --category-tree @", &[("visits", TSMC)]));
     }
 }

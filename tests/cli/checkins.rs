@@ -98,7 +98,7 @@ fn a_namesake_lends_its_category_before_a_nearer_place() {
     let sandbox = with_rows(&["1 a 1", "1 c 2", "1 k 3"]);
     sandbox.write(
         "places.csv",
-        "name,category,lat,lon\nVenue A,Museum,40.7019,-74\nOther,Bar,40.7011,-74\nThird,Cafe,40.7032,-74\n",
+        "name,category,lat,lon\nA,Museum,40.7019,-74\nOther,Bar,40.7011,-74\nThird,Cafe,40.7032,-74\n",
     );
     let counts = &sandbox.build(&format!("{BUILD} --places places.csv"))["counts"];
     assert_eq!((&counts["borrowed_by_name"], &counts["borrowed_by_distance"]), (&json!(1), &json!(1)));

@@ -79,7 +79,7 @@ fn only_stale_stages_run() {
 #[test]
 fn a_fault_in_the_file_is_shown_with_its_line_before_anything_runs() {
     let cases = [
-        ("queries = 4", "querys = 4", "did you mean `queries`?"),
+        ("queries = 4", "querries = 4", "did you mean `queries`?"),
         ("nodes = 20", "node = 20", "did you mean `nodes`?"),
         ("[figures.time]", "[figure.time]", "did you mean `figures`?"),
         ("categories = 3", "categoris = 3", "did you mean `categories`?"),

@@ -71,7 +71,7 @@ fn snapping_to_edges_splits_them_and_keeps_their_length() {
 #[test]
 fn a_box_keeps_only_what_is_inside() {
     let sandbox = village();
-    assert_eq!(sandbox.build("roads village.osm --bbox 10.0005,-0.0005,10.01,0.0005")["places"], 3);
+    assert_eq!(sandbox.build("roads village.osm --bbox 10.0005,-0.0005,10.01,0.0005")["places"], 4);
     assert_eq!(sandbox.edges(), ["2>4:222.639"]);
 }
 

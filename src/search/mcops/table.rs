@@ -93,11 +93,9 @@ impl Table {
                 return None;
             }
         }
-        if exact {
-            return Some(());
-        }
+        // A search ends with the last candidate, so the two ends' columns come from their own rows.
         self.mirror();
-        let has_gaps = self.distances.iter().any(|&distance| distance > self.budget);
+        let has_gaps = !exact && self.distances.iter().any(|&distance| distance > self.budget);
         if has_gaps && !is_complete(graph) { self.close(query) } else { Some(()) }
     }
 
@@ -115,7 +113,6 @@ impl Table {
         exhausted || missing == 0
     }
 
-    /// The two ends' columns are left to [`Table::mirror`].
     fn add_row_of_links(&mut self, query: &Query, from: NodeId, rows: &[Stop]) {
         let start = self.distances.len();
         self.distances.resize(start + self.size(), self.budget + 1);
