@@ -45,15 +45,20 @@ pub(crate) fn build(recipe: &impl Recipe, out: &Path, credits: &[String]) -> Res
         }
     }
     let staging = Staging::begin(out)?;
-    let mut ledger = Ledger::default();
+    let (main_input_read, signal) = std::sync::mpsc::channel();
+    let mut ledger = Ledger { main_input_read: Some(main_input_read), ..Ledger::default() };
     credits.iter().for_each(|credit| ledger.credit(credit));
-    let (written, inputs) = std::thread::scope(|scope| {
-        let checksums =
-            scope.spawn(|| inputs.iter().map(|(role, path)| Input::of(role, path)).collect::<Result<Vec<_>>>());
-        (recipe.make(&staging.folder, &mut ledger), checksums.join())
+    let checksums = || inputs.iter().map(|(role, path)| Input::of(role, path)).collect::<Result<Vec<_>>>();
+    // Parsing keeps every core busy and the later steps do not, so the checksums are taken beside those.
+    let (written, ledger, early) = std::thread::scope(|scope| {
+        // Owned in here, so that even a panic drops the sender and lets the other thread end.
+        let mut ledger = ledger;
+        let early = scope.spawn(move || signal.recv().map(|()| checksums()));
+        let written = recipe.make(&staging.folder, &mut ledger);
+        ledger.main_input_read = None;
+        (written, ledger, early.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     });
-    let written = written?;
-    let inputs = inputs.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+    let (written, inputs) = (written?, early.unwrap_or_else(|_| checksums())?);
     let mut choices = recipe.read_options().column.iter().cloned().map(String::from);
     if let Some(choice) = choices.find(|choice| !ledger.columns_used.contains(choice)) {
         return Err(Error::Usage(format!("--column {choice}: no input has that column and a use for that role")));
@@ -65,11 +70,6 @@ pub(crate) fn build(recipe: &impl Recipe, out: &Path, credits: &[String]) -> Res
 fn flag_defaults<R: clap::Args + clap::FromArgMatches>() -> R {
     let flags = R::augment_args(clap::Command::new("defaults")).get_matches_from(["defaults", "-"]);
     R::from_arg_matches(&flags).expect("a recipe needs nothing but its input")
-}
-
-/// The value that occurs most often in sorted `values`; of equals, the first.
-fn commonest<T: Copy + PartialEq>(values: &[T]) -> Option<T> {
-    values.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len()).map(|run| run[0])
 }
 
 /// A data set made from another owes the same credit, and is generated if that one is.

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::commonest;
 use crate::Result;
 use crate::dataset::checkins::Venues;
 use crate::dataset::manifest::{Kind, Manifest};
@@ -60,6 +59,11 @@ fn of_dataset(folder: &Path, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> 
     let mut tally = Tally { read: checkins.len() as u64, ..Tally::default() };
     tally.drop(Reason::OutsideBbox, tally.read - places.len() as u64);
     Ok((places, tally))
+}
+
+/// The value that occurs most often in sorted `values`; of equals, the first.
+fn commonest<T: Copy + PartialEq>(values: &[T]) -> Option<T> {
+    values.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len()).map(|run| run[0])
 }
 
 /// Every venue of a raw check-in file. The account is of venues; that of the rows goes into the counts.

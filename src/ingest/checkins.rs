@@ -47,7 +47,7 @@ pub(crate) const NO_OFFSET: i16 = i16::MIN;
 const SEPARATOR: char = '\u{1f}';
 
 /// One check-in. Tens of millions are held at once, so it is 32 bytes.
-#[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Checkin {
     /// Milliseconds since 1970.
     pub time: i64,
@@ -64,9 +64,8 @@ pub(crate) struct Checkin {
 /// The readable rows of a file, in its order.
 #[derive(Default)]
 pub(crate) struct Checkins {
-    /// In pieces, so that each can be freed as soon as it is used.
+    /// In the pieces that were parsed side by side.
     pub batches: Vec<Vec<Checkin>>,
-    pub users: usize,
     pub venues: Strings,
     pub labels: Vec<Label>,
     /// The names that the file itself gives to venues.
@@ -129,11 +128,11 @@ pub(crate) fn read(
         for (&venue, name) in venue.iter().zip(batch.names).filter(|named| !named.1.is_empty()) {
             all.names.entry(venue).or_insert(name);
         }
-        batch.rows.shrink_to_fit();
+        batch.rows.shrink_to(batch.rows.len() + batch.rows.len() / 16);
         all.batches.push(batch.rows);
     };
     let tally = table.scan(ledger, |row, batch| parser.parse(row, batch), merge)?;
-    (all.users, all.venues) = (users.strings.len(), venues.strings);
+    all.venues = venues.strings;
     let split = |key| str::split_once(key, SEPARATOR).map_or_else(Label::default, |(id, name)| Label::new(id, name));
     all.labels = labels.strings.iter().map(split).collect();
     ledger.generated |= all.labels.iter().any(|label| label.id.starts_with(GENERATED_PREFIX));
@@ -272,7 +271,7 @@ impl<'a> Parser<'a> {
             batch.key.extend([id, SEPARATOR.encode_utf8(&mut [0; 4]), category]);
         }
         let (user, venue, label) =
-            (batch.users.intern(user), batch.venues.intern(venue), batch.labels.intern(&batch.key));
+            (batch.users.intern_repeated(user), batch.venues.intern(venue), batch.labels.intern_repeated(&batch.key));
         if self.columns.get(Name).is_some() && venue as usize == batch.names.len() {
             batch.names.push(get(Name).to_owned());
         }

@@ -151,6 +151,8 @@ pub(crate) struct Ledger {
     /// Whether any input was made by the generator.
     pub generated: bool,
     pub credits: Vec<String>,
+    /// Told when rows of the main input are first entered.
+    pub main_input_read: Option<std::sync::mpsc::Sender<()>>,
 }
 
 impl Ledger {
@@ -179,6 +181,7 @@ impl Ledger {
 
     /// Enters rows of the main input.
     pub fn enter(&mut self, path: &Path, mut tally: Tally) {
+        let _ = self.main_input_read.take().map(|waiting| waiting.send(()));
         self.rejected.push((files::name_of(path), std::mem::take(&mut tally.rejected)));
         self.rows.absorb(tally);
     }

@@ -9,7 +9,7 @@ use super::definition::{ExhibitSpec, Sweep};
 use super::runner::{Executor, Runner, SWEEPS};
 use super::stamps::{Digest, Stage};
 use crate::dataset::manifest::Manifest;
-use crate::support::text::{counted, elapsed};
+use crate::support::text::{counted, elapsed, thousands};
 use crate::support::{console, files};
 use crate::sweep::{self, Coordinate, DATASET_AXIS, Drawer, Plan, Subject, Summary};
 use crate::{Error, Result};
@@ -109,7 +109,11 @@ impl Runner<'_> {
         let limits =
             if limited > 0 { format!("; {limited} stopped at a limit, {skipped} skipped") } else { String::new() };
         let time = elapsed(start.elapsed().as_secs_f64());
-        console::note(format_args!("  {}, {measured} of them new, in {time}{limits}", counted(all, "run")));
+        console::note(format_args!(
+            "  {}, {} of them new, in {time}{limits}",
+            counted(all, "run"),
+            thousands(measured)
+        ));
         let digest = files::fingerprint(&summary);
         stage.finish(&outputs, Value::String(digest.clone()))?;
         Ok(digest)

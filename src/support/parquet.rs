@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use polars::prelude::*;
+use polars_parquet::write::{CompressionOptions, Encoding, FileWriter, Version, WriteOptions, row_group_iter};
 
 use super::files;
 use super::strings::Strings;
 use crate::error::At;
 use crate::{Error, Result};
 
-/// Fixed, because polars would otherwise cut row groups by the number of threads.
+/// Rows in a row group.
 const ROW_GROUP: usize = 1 << 18;
 
 pub(crate) fn text_column<'a>(name: &str, values: impl Iterator<Item = &'a str>) -> Column {
@@ -27,13 +28,28 @@ where
     Series::new(name.into(), values.collect::<Vec<T>>()).into_column()
 }
 
+/// Plain encoding under Snappy. polars' own writer tries a dictionary for every column, which takes several times as
+/// long and gains little on ids and coordinates.
 pub(crate) fn write(path: &Path, columns: Vec<Column>) -> Result<()> {
-    let mut frame = DataFrame::new_infer_height(columns).at(path)?;
-    files::write_with(path, |out| {
-        let writer = ParquetWriter::new(out).with_compression(ParquetCompression::Snappy);
-        let writer = writer.with_statistics(StatisticsOptions::empty()).with_row_group_size(Some(ROW_GROUP));
-        writer.finish(&mut frame).map(drop).map_err(std::io::Error::other)
-    })
+    let frame = DataFrame::new_infer_height(columns).at(path)?;
+    let options = WriteOptions {
+        statistics: StatisticsOptions::empty(),
+        version: Version::V1,
+        compression: CompressionOptions::Snappy,
+        data_page_size: None,
+    };
+    let write = |out: &mut dyn std::io::Write| {
+        let mut writer = FileWriter::try_new(out, frame.schema().to_arrow(CompatLevel::newest()), options)?;
+        for first in (0..frame.height()).step_by(ROW_GROUP) {
+            for rows in frame.slice(first as i64, ROW_GROUP).iter_chunks(CompatLevel::newest(), false) {
+                let (encodings, fields) =
+                    (vec![vec![Encoding::Plain]; frame.width()], writer.parquet_schema().fields().to_vec());
+                writer.write(rows.len() as u64, row_group_iter(rows, encodings.into(), fields, options))?;
+            }
+        }
+        writer.end(None).map(drop)
+    };
+    files::write_with(path, |out| write(out).map_err(std::io::Error::other))
 }
 
 thread_local!(static GUARDED: Cell<bool> = const { Cell::new(false) });

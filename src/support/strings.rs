@@ -55,6 +55,19 @@ pub(crate) struct Interner {
     /// Part of each string's hash is kept, so growing the table does not touch the strings.
     table: HashTable<(u32, u32)>,
     hasher: foldhash::fast::RandomState,
+    /// Most ids are numbers, which are found by their value without a look at their text.
+    numbers: foldhash::HashMap<u32, u32>,
+}
+
+/// The value of up to nine digits. No two texts have the same, so `007` has none.
+#[inline]
+fn number(string: &str) -> Option<u32> {
+    let digit = |value: u32, byte: u8| byte.is_ascii_digit().then(|| value * 10 + u32::from(byte - b'0'));
+    if string.len() <= 9 && matches!(string.as_bytes(), [b'1'..=b'9', ..]) {
+        string.bytes().try_fold(0, digit)
+    } else {
+        None
+    }
 }
 
 /// The table reads both ends of a hash.
@@ -65,6 +78,9 @@ fn spread(hash: u32) -> u64 {
 impl Interner {
     #[inline]
     pub fn intern(&mut self, string: &str) -> u32 {
+        if let Some(number) = number(string) {
+            return *self.numbers.entry(number).or_insert_with(|| self.strings.push(string));
+        }
         let hash = self.hasher.hash_one(string) as u32;
         let same = |&(other, index): &(u32, u32)| other == hash && self.strings.get(index) == string;
         match self.table.entry(spread(hash), same, |entry| spread(entry.0)) {
@@ -73,13 +89,28 @@ impl Interner {
         }
     }
 
+    /// The same, and quicker if `string` is the newest one, as in a column that repeats itself.
+    #[inline]
+    pub fn intern_repeated(&mut self, string: &str) -> u32 {
+        match (self.strings.len() as u32).checked_sub(1) {
+            Some(newest) if self.strings.get(newest).bytes().eq(string.bytes()) => newest,
+            _ => self.intern(string),
+        }
+    }
+
     pub fn find(&self, string: &str) -> Option<u32> {
+        if let Some(number) = number(string) {
+            return self.numbers.get(&number).copied();
+        }
         let hash = self.hasher.hash_one(string) as u32;
         self.table.find(spread(hash), |entry| self.strings.get(entry.1) == string).map(|entry| entry.1)
     }
 
     /// Interns all of `strings`, and returns their numbers.
     pub fn absorb(&mut self, strings: &Strings) -> Vec<u32> {
-        strings.iter().map(|string| self.intern(string)).collect()
+        // In a large table each look-up misses the cache. In a loop that does nothing else, the misses overlap.
+        let numbers: Vec<Option<u32>> = strings.iter().map(number).collect();
+        let known: Vec<Option<u32>> = numbers.into_iter().map(|number| self.numbers.get(&number?).copied()).collect();
+        strings.iter().zip(known).map(|(string, known)| known.unwrap_or_else(|| self.intern(string))).collect()
     }
 }

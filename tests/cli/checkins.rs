@@ -84,6 +84,28 @@ fn the_cap_keeps_the_edges_with_most_moves_then_the_cheapest() {
 }
 
 #[test]
+fn a_venue_takes_its_usual_position_and_category_and_counts_its_visitors() {
+    let sandbox = Sandbox::new();
+    let rows = "1,a,1,40.9,-74,Zoo\n2,a,2,40.7,-74,Cafe\n1,a,3,40.7,-74,Cafe\n1,a,4,40.8,-74,Diner\n3,b,5,40.6,-74,Diner\n3,b,6,40.5,-74,Cafe\n";
+    sandbox.write("in.csv", format!("user,venue,time,lat,lon,category\n{rows}"));
+    let benefits = |flag: &str| {
+        sandbox.build(&format!("{BUILD} {flag}"));
+        sandbox
+            .exported("benefits")
+            .iter()
+            .map(|row| format!("{} {:.4} {:.4}", row["id"], row["class"], row["benefit"]))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(benefits(""), ["a arts 1", "a food 1", "b food 0.66"]);
+    assert_eq!(benefits("--benefit visitors"), ["a arts 1", "a food 1", "b food 0.5"]);
+    let venues = sandbox
+        .exported("nodes")
+        .into_iter()
+        .map(|row| ["lat", "category", "checkins", "visitors"].map(|key| row[key].clone()));
+    assert_eq!(venues.collect::<Vec<_>>(), [["40.7", "Cafe", "4", "2"], ["40.5", "Cafe", "2", "1"]]);
+}
+
+#[test]
 fn filters_count_what_they_drop() {
     let sandbox = with_rows(&["1 a 2012-04-03T08:00:00", "1 o 2012-04-03T08:00:01", "1 b 2012-05-03T08:00:00"]);
     assert_eq!(

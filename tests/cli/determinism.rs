@@ -10,7 +10,7 @@ fn threads_zone_and_locale_change_nothing() {
     let sandbox = Sandbox::new();
     for (out, threads, zone, locale) in [("a", "1", "UTC", "C"), ("b", "5", "Asia/Tokyo", "de_DE.UTF-8")] {
         let lines = [
-            format!("generate --out {out}/town --junctions 9000 --places 9000 --checkins 40000"),
+            format!("generate --out {out}/town --junctions 9000 --places 9000 --checkins 70000"),
             format!("build checkins {out}/town/checkins.txt --places {out}/town/city.osm.pbf --out {out}/visits"),
             format!(
                 "build roads {out}/town/city.osm.pbf --places {out}/town/checkins.txt --snap edge --out {out}/streets"
@@ -36,7 +36,9 @@ fn threads_zone_and_locale_change_nothing() {
 
 #[test]
 fn shuffled_rows_give_the_same_graph() {
-    let sandbox = Sandbox::with_town();
+    let sandbox = Sandbox::new();
+    // Enough rows for several batches.
+    sandbox.ok("generate --out town --checkins 70000");
     let text = sandbox.read("town/checkins.txt");
     let mut rows: Vec<&str> = text.split_inclusive('\n').collect();
     rows.shuffle(&mut rand_pcg::Pcg64::seed_from_u64(1));

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::venues::Visits;
+use super::venues::{Turnstile, Visits};
 use crate::Result;
 use crate::ingest::categories::{CLASSES, Classifier, Tree};
 use crate::ingest::ledger::Ledger;
@@ -37,29 +37,24 @@ pub(super) fn by_class(
     let class_of: Vec<Option<usize>> =
         names.iter().map(|name| classes.iter().position(|class| Some(class) == name.as_ref())).collect();
 
-    let mut counts = vec![vec![0.0; visits.stops.ids.len()]; classes.len()];
-    let mut last_visit = vec![None; classes.len()];
+    let mut turnstiles: Vec<Turnstile> = classes.iter().map(|_| Turnstile::new(visits.stops.ids.len())).collect();
     let (mut uncategorised, mut unplaced) = (0, 0);
-    for row in &visits.rows {
-        match class_of[row.label as usize] {
-            Some(class) => {
-                let returning = last_visit[class].replace((row.venue, row.user)) == Some((row.venue, row.user));
-                counts[class][row.venue as usize] += f64::from(measure == Measure::Checkins || !returning);
-            }
-            None if visits.labels[row.label as usize].is_empty() => uncategorised += 1,
-            None => unplaced += 1,
-        }
-    }
+    visits.trails.rows().for_each(|row| match class_of[row.label as usize] {
+        Some(class) => turnstiles[class].pass(row.venue as usize, row.user),
+        None if visits.labels[row.label as usize].is_empty() => uncategorised += 1,
+        None => unplaced += 1,
+    });
     ledger.count("checkins_without_category", uncategorised);
     ledger.count("checkins_with_unplaced_category", unplaced);
-    if !visits.rows.is_empty() && uncategorised + unplaced == visits.rows.len() {
+    if uncategorised + unplaced == visits.trails.len().max(1) {
         let advice =
             if unplaced > 0 { "give their tree with --category-tree" } else { "borrow categories with --places" };
         ledger.warn(format!("no check-in has a class, so every route scores 0; {advice}"));
     }
-    for class in &mut counts {
-        let most = class.iter().copied().fold(1.0, f64::max);
-        class.iter_mut().for_each(|count| *count /= most);
-    }
-    Ok((classes, counts))
+    let benefits = |turnstile: Turnstile| {
+        let counts = if measure == Measure::Checkins { turnstile.checkins } else { turnstile.visitors };
+        let most = f64::from(counts.iter().copied().fold(1, u32::max));
+        counts.into_iter().map(|count| f64::from(count) / most).collect()
+    };
+    Ok((classes, turnstiles.into_iter().map(benefits).collect()))
 }

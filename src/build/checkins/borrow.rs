@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::venues::{Visits, same_venue};
+use super::venues::Visits;
 use crate::Result;
 use crate::build::{places, warn_if_swapped};
 use crate::graph::{BoundingBox, LonLat};
@@ -73,18 +73,19 @@ pub(super) fn categories(
     let points = places.iter().enumerate().map(|(index, place)| GeomWithData::new(place.0.at.in_space(), index));
     let lenders = Lenders { tree: RTree::bulk_load(points.collect()), places };
 
-    let Visits { rows, labels, stops } = visits;
-    let (mut by_name, mut by_distance) = (0, 0);
-    for rows in rows.chunk_by_mut(same_venue) {
-        let node = rows[0].venue;
-        let at =
-            stops.positions[node as usize].filter(|_| rows.iter().all(|row| labels[row.label as usize].is_empty()));
-        if let Some((place, named)) = at.and_then(|at| lenders.find(at, stops.names.get(node))) {
-            *(if named { &mut by_name } else { &mut by_distance }) += 1;
-            rows.iter_mut().for_each(|row| row.label = labels.len() as u32);
-            labels.push(lenders.places[place].0.label.clone());
-        }
-    }
+    let Visits { trails, labels, stops } = visits;
+    let mut has_own = vec![false; stops.ids.len()];
+    trails.rows().for_each(|row| has_own[row.venue as usize] |= !labels[row.label as usize].is_empty());
+    let loan =
+        |node: usize| lenders.find(stops.positions[node].filter(|_| !has_own[node])?, stops.names.get(node as u32));
+    let loans: Vec<Option<(usize, bool)>> = (0..has_own.len()).into_par_iter().map(loan).collect();
+    let first_lent = labels.len();
+    labels.extend(lenders.places.into_iter().map(|place| place.0.label));
+    trails
+        .rows_mut()
+        .for_each(|row| row.label = loans[row.venue as usize].map_or(row.label, |loan| (first_lent + loan.0) as u32));
+    let [by_name, by_distance] =
+        [true, false].map(|named| loans.iter().flatten().filter(|loan| loan.1 == named).count());
     ledger.count("borrowed_by_name", by_name);
     ledger.count("borrowed_by_distance", by_distance);
     Ok(())

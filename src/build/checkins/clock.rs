@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use chrono::{DateTime, NaiveDate, Offset, TimeDelta, TimeZone};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, Offset, TimeZone};
 use chrono_tz::{TZ_VARIANTS, Tz};
 use foldhash::HashMap;
 use rayon::prelude::*;
@@ -52,19 +52,39 @@ impl From<Day> for String {
     }
 }
 
-/// The zones looked up so far, kept by each thread.
+/// What has been looked up so far, kept by each thread.
 #[derive(Default)]
-pub(super) struct Zones(HashMap<LonLat, Tz>);
+pub(super) struct Zones {
+    by_position: HashMap<LonLat, Tz>,
+    /// A zone's offset on a UTC day; `None` if it changes on that day.
+    by_day: HashMap<(Tz, i64), Option<i64>>,
+}
+
+fn naive(millis: i64) -> NaiveDateTime {
+    DateTime::from_timestamp_millis(millis).unwrap_or_default().naive_utc()
+}
+
+fn millis(offset: impl Offset) -> i64 {
+    i64::from(offset.fix().local_minus_utc()) * 1000
+}
 
 impl Zones {
     /// With more positions than this they seldom repeat, and the map starts again.
     const CAPACITY: usize = 1 << 15;
 
     fn at(&mut self, at: LonLat) -> Tz {
-        if self.0.len() >= Self::CAPACITY {
-            self.0.clear();
+        if self.by_position.len() >= Self::CAPACITY {
+            self.by_position.clear();
         }
-        *self.0.entry(at).or_insert_with(|| FINDER.get_tz_name(at.lon(), at.lat()).parse().unwrap_or(Tz::UTC))
+        *self.by_position.entry(at).or_insert_with(|| FINDER.get_tz_name(at.lon(), at.lat()).parse().unwrap_or(Tz::UTC))
+    }
+
+    /// How far `zone` is ahead of UTC at an instant, in milliseconds.
+    fn offset(&mut self, zone: Tz, instant: i64) -> i64 {
+        let (day, at) =
+            (instant.div_euclid(MILLIS_PER_DAY), |instant| millis(zone.offset_from_utc_datetime(&naive(instant))));
+        let all_day = || Some(at(day * MILLIS_PER_DAY)).filter(|&first| first == at((day + 1) * MILLIS_PER_DAY));
+        self.by_day.entry((zone, day)).or_insert_with(all_day).unwrap_or_else(|| at(instant))
     }
 }
 
@@ -88,14 +108,12 @@ impl Clock {
             return i64::from(row.offset) * 60_000;
         }
         let zone = self.given.unwrap_or_else(|| zones.at(row.at));
-        let time = DateTime::from_timestamp_millis(row.time).unwrap_or_default().naive_utc();
         // A repeated hour is taken as the first; a skipped one as if the clock had not yet been put forward.
-        let offset = match row.wall_clock.then(|| zone.offset_from_local_datetime(&time).earliest()) {
-            None => zone.offset_from_utc_datetime(&time),
-            Some(Some(offset)) => offset,
-            Some(None) => zone.offset_from_utc_datetime(&(time - TimeDelta::days(1))),
-        };
-        i64::from(offset.fix().local_minus_utc()) * 1000
+        match row.wall_clock.then(|| zone.offset_from_local_datetime(&naive(row.time)).earliest()) {
+            None => zones.offset(zone, row.time),
+            Some(Some(offset)) => millis(offset),
+            Some(None) => zones.offset(zone, row.time - MILLIS_PER_DAY),
+        }
     }
 
     /// A row's local day, counted from 1970.

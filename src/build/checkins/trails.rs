@@ -7,51 +7,84 @@ use crate::graph::NodeId;
 use crate::ingest::checkins::{Checkin, Checkins};
 use crate::support::strings::Strings;
 
-/// Check-ins by user, then instant, then venue id as text. Rows that tie keep the file's order.
+/// Each user's check-ins together, by instant and then by venue id as text. Rows that tie keep the file's order.
 pub(super) struct Trails {
-    pub rows: Vec<Checkin>,
+    /// Each holds all the rows of its users, so the parts are worked on side by side.
+    parts: Vec<Vec<Checkin>>,
 }
 
 fn same_user(a: &Checkin, b: &Checkin) -> bool {
     a.user == b.user
 }
 
+/// For a file that is grouped by user already: only a user who is cut by the end of a batch has to move.
+fn mend(batches: Vec<Vec<Checkin>>) -> Vec<Vec<Checkin>> {
+    let mut parts: Vec<Vec<Checkin>> = Vec::new();
+    for mut batch in batches {
+        if let Some(last) = parts.last_mut() {
+            let shared = batch.partition_point(|row| last.last().is_some_and(|end| same_user(end, row)));
+            last.extend(batch.drain(..shared));
+        }
+        parts.extend((!batch.is_empty()).then_some(batch));
+    }
+    parts
+}
+
+/// For any other file: deals the users out to as many parts as there are batches.
+fn deal(batches: Vec<Vec<Checkin>>) -> Vec<Vec<Checkin>> {
+    let (count, mut sizes) = (batches.len(), vec![0; batches.len()]);
+    batches.iter().flatten().for_each(|row| sizes[row.user as usize % count] += 1);
+    let mut parts: Vec<Vec<Checkin>> = sizes.into_iter().map(Vec::with_capacity).collect();
+    batches.into_iter().flatten().for_each(|row| parts[row.user as usize % count].push(row));
+    parts.par_iter_mut().for_each(|part| part.sort_by_key(|row| row.user));
+    parts
+}
+
 impl Trails {
     /// Takes the rows out of `file`.
     pub fn in_order(file: &mut Checkins) -> Self {
-        let mut next = vec![0; file.users + 1];
-        file.batches.iter().flatten().for_each(|row| next[row.user as usize + 1] += 1);
-        (0..file.users).for_each(|user| next[user + 1] += next[user]);
-        // Zeroed pages cost nothing until they are written, while each batch is freed as soon as it is spread.
-        let mut rows: Vec<Checkin> = bytemuck::zeroed_vec(next[file.users]);
-        for row in std::mem::take(&mut file.batches).into_iter().flatten() {
-            rows[next[row.user as usize]] = row;
-            next[row.user as usize] += 1;
-        }
+        let batches = std::mem::take(&mut file.batches);
+        // Users are numbered as they first appear.
+        let mut parts =
+            if batches.iter().flatten().is_sorted_by_key(|row| row.user) { mend(batches) } else { deal(batches) };
         let id = |row: &Checkin| file.venues.get(row.venue);
         let order = |a: &Checkin, b: &Checkin| a.time.cmp(&b.time).then_with(|| id(a).cmp(id(b)));
-        rows.par_chunk_by_mut(same_user).for_each(|trail| trail.sort_by(order));
-        Trails { rows }
+        parts.par_iter_mut().for_each(|part| part.chunk_by_mut(same_user).for_each(|trail| trail.sort_by(order)));
+        Trails { parts }
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &Checkin> + Clone {
+        self.parts.iter().flatten()
+    }
+
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut Checkin> {
+        self.parts.iter_mut().flatten()
     }
 
     pub fn by_user(&self) -> impl ParallelIterator<Item = &[Checkin]> {
-        self.rows.par_chunk_by(same_user)
+        self.parts.par_iter().flat_map_iter(|part| part.chunk_by(same_user))
     }
 
-    /// Applies a filter, and returns how many rows it dropped.
-    fn dropping(&mut self, filter: impl FnOnce(&mut Vec<Checkin>)) -> u64 {
-        let before = self.rows.len();
-        filter(&mut self.rows);
-        (before - self.rows.len()) as u64
+    pub fn len(&self) -> usize {
+        self.parts.iter().map(Vec::len).sum()
+    }
+
+    /// Applies a filter to each part, and returns how many rows it dropped.
+    fn dropping(&mut self, filter: impl Fn(&mut Vec<Checkin>) + Send + Sync) -> u64 {
+        let before = self.len();
+        self.parts.par_iter_mut().for_each(filter);
+        (before - self.len()) as u64
     }
 
     pub fn keep_days(&mut self, clock: &Clock, since: Option<Day>, until: Option<Day>) -> u64 {
         if since.or(until).is_none() {
             return 0;
         }
-        let (days, mut zones) =
-            (since.map_or(i64::MIN, Day::number)..=until.map_or(i64::MAX, Day::number), Zones::default());
-        self.dropping(|rows| rows.retain(|row| days.contains(&clock.day(row, &mut zones))))
+        let days = since.map_or(i64::MIN, Day::number)..=until.map_or(i64::MAX, Day::number);
+        self.dropping(|rows| {
+            let mut zones = Zones::default();
+            rows.retain(|row| days.contains(&clock.day(row, &mut zones)));
+        })
     }
 
     pub fn drop_duplicates(&mut self) -> u64 {
@@ -71,7 +104,7 @@ impl Trails {
     /// node's former number, and how many rows were dropped.
     pub fn keep_venues(&mut self, ids: &Strings, least: u32) -> (Vec<u32>, u64) {
         let mut counts = vec![0u32; ids.len()];
-        self.rows.iter().for_each(|row| counts[row.venue as usize] += 1);
+        self.rows().for_each(|row| counts[row.venue as usize] += 1);
         let mut kept: Vec<u32> =
             (0..).zip(counts).filter(|venue| venue.1 >= least.max(1)).map(|venue| venue.0).collect();
         kept.par_sort_unstable_by_key(|&venue| ids.get(venue));

@@ -4,10 +4,9 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::trails::Trails;
-use crate::build::commonest;
 use crate::dataset::checkins::Venues;
 use crate::dataset::stops::Stops;
-use crate::graph::LonLat;
+use crate::graph::NodeId;
 use crate::ingest::categories::Label;
 use crate::ingest::checkins::{Checkin, Checkins};
 use crate::ingest::ledger::Ledger;
@@ -16,27 +15,32 @@ use crate::ingest::places::Place;
 /// South of here is only Antarctica, which is where swapping puts the Americas.
 const SOUTHERNMOST_CITY: f64 = -60.0;
 
-/// The kept check-ins by venue, and the venues.
+/// The kept check-ins, and their venues.
 pub(super) struct Visits {
-    /// By node, then user.
-    pub rows: Vec<Checkin>,
+    pub trails: Trails,
     pub labels: Vec<Label>,
     pub stops: Stops,
 }
 
-pub(super) fn same_venue(a: &Checkin, b: &Checkin) -> bool {
-    a.venue == b.venue
-}
-
-/// The value that most of a venue's rows have; of equals, the least.
-fn usual<T: Copy + Ord>(values: impl Iterator<Item = T> + Clone) -> Option<T> {
-    let first = values.clone().next()?;
-    if values.clone().all(|value| value == first) {
-        return Some(first);
+/// For each node, the value that most of its rows have; of equals, the least.
+///
+/// Nearly always all of a venue's rows agree, so only those that differ from its first are collected and sorted.
+fn usual<T: Copy + Ord + Send>(trails: &Trails, nodes: usize, value: impl Fn(&Checkin) -> Option<T>) -> Vec<Option<T>> {
+    let (mut leaders, mut others): (Vec<Option<(T, usize)>>, Vec<(NodeId, T)>) = (vec![None; nodes], Vec::new());
+    trails.rows().filter_map(|row| Some((row.venue, value(row)?))).for_each(|(node, value)| {
+        match leaders[node as usize].get_or_insert((value, 0)) {
+            (first, count) if *first == value => *count += 1,
+            _ => others.push((node, value)),
+        }
+    });
+    others.par_sort_unstable();
+    for same in others.chunk_by(|a, b| a == b) {
+        let (node, value) = same[0];
+        if leaders[node as usize].is_some_and(|(leader, count)| (same.len(), leader) > (count, value)) {
+            leaders[node as usize] = Some((value, same.len()));
+        }
     }
-    let mut values: Vec<T> = values.collect();
-    values.sort_unstable();
-    commonest(&values)
+    leaders.into_iter().map(|leader| Some(leader?.0)).collect()
 }
 
 /// `kept` has each node's number in `file`.
@@ -47,13 +51,11 @@ pub(super) fn summarise(
     listed: Option<&HashMap<String, Place>>,
     ledger: &mut Ledger,
 ) -> Visits {
-    let mut rows = trails.rows;
-    ledger.count("users", rows.chunk_by(|a, b| a.user == b.user).count());
+    let (users, positions) =
+        rayon::join(|| trails.by_user().count(), || usual(&trails, kept.len(), |row| Some(row.at)));
+    ledger.count("users", users);
     ledger.count("venues_read", file.venues.len());
-    ledger.count("checkins", rows.len());
-    rows.par_sort_unstable_by_key(|row| u64::from(row.venue) << 32 | u64::from(row.user));
-    let positions: Vec<Option<LonLat>> =
-        rows.par_chunk_by(same_venue).map(|rows| usual(rows.iter().map(|row| row.at))).collect();
+    ledger.count("checkins", trails.len());
     if positions.iter().flatten().filter(|at| at.lat() < SOUTHERNMOST_CITY).count() * 2 > positions.len() {
         ledger.warn(
             "most venues lie in Antarctica: latitude and longitude look swapped; see --column lat=… --column lon=…",
@@ -65,20 +67,44 @@ pub(super) fn summarise(
         let name = listed.and_then(|listed| listed.get(id)).map(|place| &place.name).filter(|name| !name.is_empty());
         stops.push(id, name.or(file.names.get(&venue)).map_or("", String::as_str), at);
     }
-    Visits { rows, labels: file.labels.clone(), stops }
+    Visits { trails, labels: file.labels.clone(), stops }
+}
+
+/// Counts check-ins and distinct users in some slots. Each user's rows must come together.
+pub(super) struct Turnstile {
+    pub checkins: Vec<u32>,
+    pub visitors: Vec<u32>,
+    last_user: Vec<u32>,
+}
+
+impl Turnstile {
+    pub fn new(slots: usize) -> Self {
+        Turnstile { checkins: vec![0; slots], visitors: vec![0; slots], last_user: vec![0; slots] }
+    }
+
+    #[inline]
+    pub fn pass(&mut self, slot: usize, user: u32) {
+        let is_new = std::mem::replace(&mut self.last_user[slot], user) != user || self.checkins[slot] == 0;
+        self.visitors[slot] += u32::from(is_new);
+        self.checkins[slot] += 1;
+    }
 }
 
 impl Visits {
     /// The nodes' table.
     pub fn venues(self) -> Venues {
-        let summary = |rows: &[Checkin]| {
-            let names =
-                rows.iter().map(|row| self.labels[row.label as usize].name.as_str()).filter(|name| !name.is_empty());
-            let visitors = rows.chunk_by(|a, b| a.user == b.user).count();
-            (usual(names).unwrap_or_default(), (rows.len() as u32, visitors as u32))
-        };
-        let (categories, (checkins, visitors)): (Vec<&str>, _) =
-            self.rows.par_chunk_by(same_venue).map(summary).unzip();
-        Venues { categories: categories.into_iter().collect(), stops: self.stops, checkins, visitors }
+        let mut names: Vec<&str> =
+            self.labels.iter().map(|label| label.name.as_str()).filter(|name| !name.is_empty()).collect();
+        names.sort_unstable();
+        names.dedup();
+        let ranks: Vec<Option<usize>> =
+            self.labels.iter().map(|label| names.binary_search(&label.name.as_str()).ok()).collect();
+        let mut turnstile = Turnstile::new(self.stops.ids.len());
+        let (categories, ()) = rayon::join(
+            || usual(&self.trails, self.stops.ids.len(), |row| ranks[row.label as usize]),
+            || self.trails.rows().for_each(|row| turnstile.pass(row.venue as usize, row.user)),
+        );
+        let categories = categories.into_iter().map(|rank| rank.map_or("", |rank| names[rank])).collect();
+        Venues { categories, stops: self.stops, checkins: turnstile.checkins, visitors: turnstile.visitors }
     }
 }

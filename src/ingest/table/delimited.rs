@@ -33,8 +33,8 @@ impl<'a> Records<'a> {
             return None;
         }
         fields.clear();
-        let stop = memchr::memchr3(b'\n', b'\r', b'"', &bytes[start..]).map_or(bytes.len(), |found| start + found);
-        let end = if bytes.get(stop) == Some(&b'"') || self.delimiter == b' ' {
+        let end = self.split_unquoted(fields).unwrap_or_else(|| {
+            fields.clear();
             let end = walk(bytes, start, self.delimiter, |from, to, quoted| {
                 let field = trim(&self.text[from..to]);
                 fields.push(if quoted && field.contains('"') {
@@ -45,18 +45,41 @@ impl<'a> Records<'a> {
             });
             self.line += count_lines(&bytes[start..end]);
             end
-        } else {
-            let mut from = start;
-            for to in memchr::memchr_iter(self.delimiter, &bytes[start..stop]) {
-                fields.push(trim(&self.text[from..start + to]).into());
-                from = start + to + 1;
-            }
-            fields.push(trim(&self.text[from..stop]).into());
-            stop
-        };
+        });
         self.at = after_line_end(bytes, end);
         self.line += 1;
         Some(&self.text[start..end])
+    }
+
+    /// Splits the next record and returns its end, unless it has a quote or runs into the last few bytes.
+    ///
+    /// Fields are too short for a call of `memchr` to pay, so this looks at eight bytes at a time itself.
+    #[inline]
+    fn split_unquoted(&self, fields: &mut Vec<Cow<'a, str>>) -> Option<usize> {
+        const ONES: u64 = u64::MAX / 255;
+        // Sets the top bit of every byte below `limit`, and of a few others.
+        let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
+        let (words, _) = self.text.as_bytes()[self.at..].as_chunks::<8>();
+        let mut from = self.at;
+        for (offset, bytes) in (self.at..).step_by(8).zip(words).take_while(|_| self.delimiter != b' ') {
+            let word = u64::from_le_bytes(*bytes);
+            let mut marks = below(word, b'"' + 1) | below(word ^ (ONES * u64::from(self.delimiter)), 1);
+            while marks != 0 {
+                let index = marks.trailing_zeros() as usize / 8;
+                marks &= marks - 1;
+                let (byte, at) = (bytes[index], offset + index);
+                if byte == self.delimiter || byte == b'\n' || byte == b'\r' {
+                    fields.push(trim(&self.text[from..at]).into());
+                    from = at + 1;
+                    if byte != self.delimiter {
+                        return Some(at);
+                    }
+                } else if byte == b'"' {
+                    return None;
+                }
+            }
+        }
+        None
     }
 
     /// Whether the record just returned ran into the end of the text without a line end.

@@ -12,7 +12,7 @@ use crate::{Error, Result};
 const LONGEST_LINE: usize = 1 << 20;
 
 /// How much is read for each piece.
-const PIECE: usize = 1 << 20;
+const PIECE: usize = 2 << 20;
 
 /// Whole records, not yet decoded.
 pub(crate) struct Piece {
