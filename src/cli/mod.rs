@@ -11,6 +11,7 @@ use clap::{CommandFactory, FromArgMatches};
 use crate::pipeline::{self, RunOptions};
 use crate::search::{Algorithm, Catalogue, Problem};
 use crate::support::console;
+use crate::support::text::printable;
 use crate::synth::{self, City};
 use crate::{Error, Result, sweep};
 
@@ -110,7 +111,8 @@ impl Program {
         match self.run(command) {
             Ok(()) => ExitCode::SUCCESS,
             Err(error) => {
-                console::note(format_args!("error: {error}"));
+                // A message may quote a file, whose control characters a terminal would obey.
+                format!("error: {error}").lines().for_each(|line| console::note(printable(line)));
                 ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
             }
         }

@@ -40,10 +40,10 @@ pub(crate) fn read(
             "no lon and lat columns to work out travel times from; give them with --edges",
         ));
     }
-    let decimal_commas = table.has_decimal_commas();
+    let decimal_mark = table.decimal_mark();
     let parse = |row: &Row| {
         let get = |role| row.get(&columns, role);
-        let amount = |role| values::amount(get(role), decimal_commas).ok_or(Reason::UnreadableNumber);
+        let amount = |role| values::amount(get(role), decimal_mark).ok_or(Reason::UnreadableNumber);
         let at = match values::position(row, &columns) {
             Err(Reason::MissingCoordinates | Reason::ZeroCoordinates) if has_edges => None,
             position => Some(position?),
@@ -55,7 +55,7 @@ pub(crate) fn read(
     let (rows, mut tally) = table.collect(ledger, parse)?;
     let (mut ids, mut attractions) = (Interner::default(), Vec::new());
     for (line, attraction) in rows {
-        if ids.intern(&attraction.id) as usize == attractions.len() {
+        if ids.intern(values::join_key(&attraction.id)) as usize == attractions.len() {
             attractions.push(attraction);
         } else {
             tally.drop(Reason::RepeatedId, 1);
@@ -77,11 +77,11 @@ pub(crate) fn read_edges(
     let roles = [Source, Target, Minutes];
     let columns = Columns::settle(&table, &roles, &roles, &[], ledger)?;
     let mut ids = Interner::default();
-    attractions.iter().for_each(|attraction| _ = ids.intern(&attraction.id));
-    let decimal_commas = table.has_decimal_commas();
+    attractions.iter().for_each(|attraction| _ = ids.intern(values::join_key(&attraction.id)));
+    let decimal_mark = table.decimal_mark();
     table.collect(ledger, |row| {
-        let end = |role| ids.find(row.get(&columns, role)).ok_or(Reason::UnknownEndpoint);
-        let minutes = values::amount(row.get(&columns, Minutes), decimal_commas).ok_or(Reason::UnreadableNumber)?;
+        let end = |role| ids.find(values::join_key(row.get(&columns, role))).ok_or(Reason::UnknownEndpoint);
+        let minutes = values::amount(row.get(&columns, Minutes), decimal_mark).ok_or(Reason::UnreadableNumber)?;
         Ok(Edge { source: end(Source)?, target: end(Target)?, cost: seconds(minutes) })
     })
 }

@@ -251,7 +251,7 @@ impl<'a> Parser<'a> {
                 .and_then(|o| o.checked_mul(self.minutes_per_offset))
                 .ok_or(Reason::UnreadableTime)?,
         };
-        let listed = || self.venues?.get(venue);
+        let listed = || self.venues?.get(values::join_key(venue));
         let at = match values::position(row, &self.columns) {
             Err(Reason::MissingCoordinates) if self.venues.is_some() => {
                 // Venues outside the box are not held, so there the two cannot be told apart.

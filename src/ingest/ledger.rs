@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::Path;
 
-use crate::support::text::{excerpt, thousands};
+use crate::support::text::{counted, excerpt, thousands};
 use crate::support::{console, files};
 use crate::{Error, Result};
 
@@ -131,6 +131,9 @@ impl Tally {
         if self.dropped.get(&Reason::CoordinatesOutOfRange).is_some_and(|&rows| rows * 2 > unreadable) {
             cause += "\n  latitude and longitude may be swapped or not in degrees; see --column lat=… --column lon=…";
         }
+        if self.dropped.contains_key(&Reason::UnreadableNumber) {
+            cause += "\n  if a number like 1,200 is the cause, say how to read it with --decimal-mark point or comma";
+        }
         Err(Error::file(path, cause))
     }
 }
@@ -182,16 +185,31 @@ impl Ledger {
     /// Enters rows of the main input.
     pub fn enter(&mut self, path: &Path, mut tally: Tally) {
         let _ = self.main_input_read.take().map(|waiting| waiting.send(()));
-        self.rejected.push((files::name_of(path), std::mem::take(&mut tally.rejected)));
+        self.list_rejected(path, &mut tally);
         self.rows.absorb(tally);
     }
 
     /// Enters the rows of a side input, whose counts go under `role`.
-    pub fn enter_side(&mut self, role: &str, path: &Path, tally: Tally) {
+    pub fn enter_side(&mut self, role: &str, path: &Path, mut tally: Tally) {
         self.count(&format!("{role}_rows_read"), tally.read);
         for (reason, &rows) in &tally.dropped {
             self.count(&format!("{role}_{}", reason.name()), rows);
         }
-        self.rejected.push((files::name_of(path), tally.rejected));
+        self.list_rejected(path, &mut tally);
+    }
+
+    fn list_rejected(&mut self, path: &Path, tally: &mut Tally) {
+        let (file, bad) = (
+            files::name_of(path),
+            tally.dropped.iter().filter(|dropped| dropped.0.is_bad()).map(|dropped| dropped.1).sum::<u64>(),
+        );
+        if let Some(first) = tally.rejected.first() {
+            let (rows, reason) = (counted(bad as usize, "bad row"), first.reason.name().replace('_', " "));
+            self.warn(format!(
+                "{file}: {rows} left out, the first at line {} ({reason}); see rejected.csv",
+                first.line
+            ));
+        }
+        self.rejected.push((file, std::mem::take(&mut tally.rejected)));
     }
 }

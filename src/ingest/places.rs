@@ -38,7 +38,7 @@ pub(crate) fn read(
 ) -> Result<(Vec<Place>, Tally)> {
     let required: &[Role] = if venues { &[Id, Lat, Lon] } else { &[Lat, Lon] };
     let columns = Columns::settle(&table, ROLES, required, LAYOUTS, ledger)?;
-    let (file, decimal_commas) = (crate::support::files::name_of(&table.path), table.has_decimal_commas());
+    let (file, decimal_mark) = (crate::support::files::name_of(&table.path), table.decimal_mark());
     let parse = |row: &Row| {
         let get = |role| Some(row.get(&columns, role)).filter(|text| !values::is_absent(text));
         let at = values::position(row, &columns)?;
@@ -50,8 +50,7 @@ pub(crate) fn read(
             None if venues => return Err(Reason::MissingId),
             None => format!("{file}:{}", row.line),
         };
-        let popularity =
-            get(Popularity).map(|text| values::amount(text, decimal_commas).ok_or(Reason::UnreadableNumber));
+        let popularity = get(Popularity).map(|text| values::amount(text, decimal_mark).ok_or(Reason::UnreadableNumber));
         let label = Label::new(get(CategoryId).unwrap_or_default(), get(Category).unwrap_or_default());
         let words = [label.name.as_str(), get(Text).unwrap_or_default()].join(" ").trim().to_owned();
         Ok(Place {

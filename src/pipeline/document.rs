@@ -50,12 +50,10 @@ impl Document {
         let text = built_in.map_or_else(|| read_text(path), |text| Ok(text.to_owned()))?;
         let mut table: Table = text.parse().map_err(|error: toml::de::Error| {
             let line = line_at(&text, error.span().map_or(0, |span| span.start));
-            let is_curly = text.lines().nth(line as usize - 1).is_some_and(|line| line.contains(['“', '”', '‘', '’']));
-            Error::line(
-                path,
-                line,
-                format!("{}{}", error.message().trim(), if is_curly { "; TOML needs straight quotes" } else { "" }),
-            )
+            let is_typeset =
+                text.lines().nth(line as usize - 1).is_some_and(|line| line.contains(['“', '”', '‘', '’', '\u{a0}']));
+            let advice = if is_typeset { "; TOML needs straight quotes and plain spaces" } else { "" };
+            Error::line(path, line, format!("{}{advice}", error.message().trim()))
         })?;
         table.iter_mut().for_each(|entry| dates_as_text(entry.1));
         if let Some(version) =

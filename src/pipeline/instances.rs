@@ -20,7 +20,9 @@ impl Runner<'_> {
     pub fn instances(&self, name: &str, problem: ProblemName) -> Result<Option<Vec<Subject>>> {
         let found = |near: Option<_>, name: &Path| near.map_or_else(|| self.library.find(name), |path| Ok(Some(path)));
         let Some(path) = found(self.local(Path::new(name)), Path::new(name))? else { return Ok(None) };
-        let rows = Table::open(&path, &ReadOptions::default())?.with_header()?;
+        let options = ReadOptions::default();
+        let table = Table::open(&path, &options)?;
+        let (mark, rows) = (table.decimal_mark(), table.with_header()?);
         let header = rows.first().map(|row| &row.1[..]).unwrap_or_default();
         let column = |names: &[&str]| {
             let found =
@@ -30,7 +32,7 @@ impl Runner<'_> {
         let (file, score) = (column(&["file"])?, column(&SCORE_COLUMNS)?);
         let subject = |(line, cells): &(u64, Vec<String>)| {
             let number = |column: usize| {
-                let number = values::amount(&cells[column], false);
+                let number = values::amount(&cells[column], mark);
                 number.ok_or_else(|| Error::line(&path, *line, format!("{} is not a number", header[column])))
             };
             let query = match problem {

@@ -6,6 +6,15 @@ use toml::Table;
 use crate::error::unknown_name;
 use crate::{Error, Result};
 
+/// serde's names for what it expected, and ours.
+const TYPES: [(&str, &str); 5] = [
+    ("expected usize", "expected a whole number"),
+    ("expected u32", "expected a whole number"),
+    ("expected u64", "expected a whole number"),
+    ("expected f64", "expected a number"),
+    ("expected a sequence", "expected a list in [ ]"),
+];
+
 pub(crate) fn read<T: DeserializeOwned>(table: &Table) -> Result<T> {
     table.clone().try_into().map_err(|error: toml::de::Error| {
         let full = error.to_string();
@@ -16,7 +25,10 @@ pub(crate) fn read<T: DeserializeOwned>(table: &Table) -> Result<T> {
             (Some(name), _) if message.starts_with("unknown field") => unknown_name("key", name, quoted),
             (Some(name), _) if message.starts_with("unknown variant") => unknown_name("value", name, quoted),
             (Some(name), _) if message.starts_with("missing field") => format!("the key `{name}` is missing"),
-            (_, Some(key)) => format!("`{key}`: {message}"),
+            (_, Some(key)) => format!(
+                "`{key}`: {}",
+                TYPES.iter().fold(message.to_owned(), |text, (rust, plain)| text.replace(rust, plain))
+            ),
             (_, None) => message.to_owned(),
         })
     })

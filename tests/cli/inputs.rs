@@ -140,6 +140,42 @@ fn a_missing_empty_or_cut_file_is_an_error_that_leaves_nothing() {
 }
 
 #[test]
+fn thousands_and_decimals_are_told_apart_or_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("ways.csv", "source,target,minutes\n1.0,2.0,5\n");
+    let cases = [
+        ("1,\"1,200\",4.5\n2,1,1", ""),
+        ("1;1.200;4,5\n2;1;1", ""),
+        ("1;1\u{a0}200;４，５\n2;1;1", ""),
+        ("1;1,200.0;4.5\n2;1;1", ""),
+        ("1;1.200;4,500\n2;1;1", "--decimal-mark comma"),
+    ];
+    for (rows, flag) in cases {
+        let header = "id,popularity,visit_minutes".replace(',', &rows[1..2]);
+        sandbox.write("in", format!("{header}\n{rows}\n"));
+        if !flag.is_empty() {
+            sandbox.run("build attractions in --edges ways.csv --out out").failed(1, &["line 2", "--decimal-mark"]);
+        }
+        assert_eq!(sandbox.build(&format!("attractions in --edges ways.csv {flag}"))["edges"], 1);
+        let first = &sandbox.exported("nodes")[0];
+        assert_eq!([&first["popularity"], &first["visit_seconds"]], ["1200", "270"], "{rows}");
+    }
+}
+
+#[test]
+fn a_venue_list_joins_despite_a_stray_byte_and_ids_written_as_floats() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in", PLAIN);
+    sandbox.write("venues.csv", ["id,name,lat,lon\n7.0,Müller".as_bytes(), b"\x92s,40.71,-74.02\n"].concat());
+    sandbox.build(&format!("{BUILD} --venues venues.csv"));
+    assert_eq!(sandbox.exported("nodes").iter().map(|node| node["name"].clone()).collect::<Vec<_>>(), ["", "Müller’s"]);
+    sandbox.write("venues.csv", "id,name,lat,lon\n8,Other,40.71,-74.02\n");
+    assert!(
+        sandbox.ok(&format!("build {BUILD} --venues venues.csv --out out")).stderr.contains("lists none of the venues")
+    );
+}
+
+#[test]
 fn swapped_coordinates_get_a_warning() {
     let sandbox = Sandbox::new();
     sandbox.write("in", PLAIN.replace("lat,lon", "lon,lat"));

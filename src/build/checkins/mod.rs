@@ -18,6 +18,7 @@ use crate::dataset::staging::Written;
 use crate::graph::{BoundingBox, Graph, Seconds};
 use crate::ingest::ledger::{Ledger, Reason};
 use crate::ingest::places::Place;
+use crate::ingest::table::values::join_key;
 use crate::ingest::table::{ReadOptions, Table};
 use crate::ingest::{checkins, places};
 use crate::search::sers::Network;
@@ -127,7 +128,7 @@ impl CheckinsRecipe {
         let Some(path) = &self.venues else { return Ok(None) };
         let (places, tally) = places::read(Table::open(path, &self.read)?, true, self.bbox, ledger)?;
         ledger.enter_side("venue", path, tally);
-        Ok(Some(places.into_iter().rev().map(|mut place| (std::mem::take(&mut place.id), place)).collect()))
+        Ok(Some(places.into_iter().rev().map(|place| (join_key(&place.id).to_owned(), place)).collect()))
     }
 
     fn warn_if_empty(&self, network: &Network, ledger: &mut Ledger) {

@@ -11,6 +11,7 @@ use crate::ingest::categories::Label;
 use crate::ingest::checkins::{Checkin, Checkins};
 use crate::ingest::ledger::Ledger;
 use crate::ingest::places::Place;
+use crate::ingest::table::values::join_key;
 
 /// South of here is only Antarctica, which is where swapping puts the Americas.
 const SOUTHERNMOST_CITY: f64 = -60.0;
@@ -26,7 +27,8 @@ pub(super) struct Visits {
 ///
 /// Nearly always all of a venue's rows agree, so only those that differ from its first are collected and sorted.
 fn usual<T: Copy + Ord + Send>(trails: &Trails, nodes: usize, value: impl Fn(&Checkin) -> Option<T>) -> Vec<Option<T>> {
-    let (mut leaders, mut others): (Vec<Option<(T, usize)>>, Vec<(NodeId, T)>) = (vec![None; nodes], Vec::new());
+    let mut leaders: Vec<Option<(T, usize)>> = vec![None; nodes];
+    let mut others: Vec<(NodeId, T)> = Vec::new();
     trails.rows().filter_map(|row| Some((row.venue, value(row)?))).for_each(|(node, value)| {
         match leaders[node as usize].get_or_insert((value, 0)) {
             (first, count) if *first == value => *count += 1,
@@ -64,8 +66,12 @@ pub(super) fn summarise(
     let mut stops = Stops::default();
     for (&venue, at) in kept.iter().zip(positions) {
         let id = file.venues.get(venue);
-        let name = listed.and_then(|listed| listed.get(id)).map(|place| &place.name).filter(|name| !name.is_empty());
+        let name =
+            listed.and_then(|listed| listed.get(join_key(id))).map(|place| &place.name).filter(|name| !name.is_empty());
         stops.push(id, name.or(file.names.get(&venue)).map_or("", String::as_str), at);
+    }
+    if listed.is_some_and(|listed| !kept.is_empty() && !stops.ids.iter().any(|id| listed.contains_key(join_key(id)))) {
+        ledger.warn("the file given with --venues lists none of the venues; do the two files use the same ids?");
     }
     Visits { trails, labels: file.labels.clone(), stops }
 }

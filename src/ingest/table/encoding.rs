@@ -61,6 +61,8 @@ impl Read for Transcoded {
 /// most come in runs, the file is in another code page, and the error holds the index of the first such line.
 pub(super) fn decode_lenient(bytes: Vec<u8>) -> Result<(String, bool), u64> {
     const FOREIGN_RUN: usize = 4;
+    /// A line is UTF-8 with stray bytes if they are at most one in this many of its bytes beyond ASCII.
+    const STRAY_RATIO: usize = 3;
     let bytes = match String::from_utf8(bytes) {
         Ok(text) => return Ok((text, false)),
         Err(error) => error.into_bytes(),
@@ -70,6 +72,13 @@ pub(super) fn decode_lenient(bytes: Vec<u8>) -> Result<(String, bool), u64> {
     for (index, line) in (0..).zip(bytes.split_inclusive(|&byte| byte == b'\n')) {
         if let Ok(line) = std::str::from_utf8(line) {
             text.push_str(line);
+            continue;
+        }
+        let stray: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+        if line.iter().filter(|byte| !byte.is_ascii()).count() >= STRAY_RATIO * stray {
+            for chunk in line.utf8_chunks() {
+                text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+            }
             continue;
         }
         for run in line.split(u8::is_ascii) {

@@ -13,6 +13,7 @@ mod pieces;
 mod scan;
 pub(crate) mod values;
 
+use std::cmp::Ordering;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,7 @@ pub(crate) use encoding::decode_whole;
 pub(crate) use options::{ColumnChoice, ReadOptions};
 pub(crate) use pieces::Pieces;
 pub(crate) use scan::Row;
+use values::DecimalMark;
 
 use super::container::{self, Content, Stream};
 use crate::{Error, Result};
@@ -154,9 +156,18 @@ impl<'a> Table<'a> {
         self.sample.iter().filter_map(move |row| row.get(index)).map(String::as_str).filter(|value| !value.is_empty())
     }
 
-    /// Whether a comma in a number can only be a decimal one.
-    pub fn has_decimal_commas(&self) -> bool {
-        matches!(self.body, Body::Delimited { delimiter: b';', .. })
+    /// The mark that was given, or that most of the first values show. Failing that, a file without semicolons or
+    /// any comma in its values has the point.
+    pub fn decimal_mark(&self) -> Option<DecimalMark> {
+        let values = || self.sample.iter().flatten();
+        let votes = |mark| values().filter(|value| DecimalMark::shown_by(value) == Some(mark)).count();
+        let has_commas = || values().any(|value| value.contains(',') && values::decimal(value).is_some());
+        self.options.decimal_mark.or_else(|| match votes(DecimalMark::Point).cmp(&votes(DecimalMark::Comma)) {
+            Ordering::Greater => Some(DecimalMark::Point),
+            Ordering::Less => Some(DecimalMark::Comma),
+            Ordering::Equal if has_commas() || matches!(self.body, Body::Delimited { delimiter: b';', .. }) => None,
+            Ordering::Equal => Some(DecimalMark::Point),
+        })
     }
 }
 

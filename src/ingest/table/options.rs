@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::columns::Role;
+use super::values::DecimalMark;
 use crate::ingest::times::DateOrder;
 
 const DEFAULT_UNREADABLE_PERCENT: f64 = 5.0;
@@ -21,6 +22,9 @@ pub(crate) struct ReadOptions {
     /// How to read a date like 03/04/2012 when the column does not settle it
     #[arg(long, value_name = "ORDER")]
     pub date_order: Option<DateOrder>,
+    /// How to read a number like 1,200 when the file does not settle it
+    #[arg(long, value_name = "MARK")]
+    pub decimal_mark: Option<DecimalMark>,
     /// The file to read from a zip archive that holds several
     #[arg(long, value_name = "NAME")]
     pub member: Option<String>,
@@ -32,7 +36,14 @@ pub(crate) struct ReadOptions {
 impl Default for ReadOptions {
     fn default() -> Self {
         let max_unreadable = DEFAULT_UNREADABLE_PERCENT;
-        ReadOptions { column: Vec::new(), encoding: None, date_order: None, member: None, max_unreadable }
+        ReadOptions {
+            column: Vec::new(),
+            encoding: None,
+            date_order: None,
+            decimal_mark: None,
+            member: None,
+            max_unreadable,
+        }
     }
 }
 
