@@ -108,6 +108,7 @@ impl Scene {
         /// A street may start outside the view and run into it.
         const MARGIN: f64 = 0.3;
         let Some(area) = self.view().on_earth(MARGIN).filter(|_| !self.planar) else { return Ok(()) };
+        self.origin.absorb(&roads.manifest.origin());
         self.streets = roads.lines_near(area)?.into_iter().map(degrees).collect();
         Ok(())
     }

@@ -91,7 +91,7 @@ impl Axis {
                 .map(|[a, b]| (scale(b.0) - scale(a.0)) / (scale(high) - scale(low)))
                 .fold(1.0, f64::min)
         };
-        let log = low > 0.0 && high / low >= 8.0 && least_gap(f64::ln) > least_gap(|value| value);
+        let log = low > 0.0 && high / low >= 3.0 && least_gap(f64::ln) > least_gap(|value| value);
         let (room, factor) = (if high > low { 0.08 * (high - low) } else { 1.0 }, (high / low).powf(0.08));
         let (min, max) = if log { (low / factor, high * factor) } else { (low - room, high + room) };
         let title = if log { format!("{title}, log scale") } else { title.to_owned() };

@@ -63,7 +63,7 @@ impl Chart {
                 let y = chart.backend_coord(&(0.0, *value)).1;
                 let dash = |x: i32| PathElement::new([(x, y), ((x + 16).min(columns.end), y)], GREY.stroke_width(3));
                 columns.clone().step_by(28).try_for_each(|x| area.draw(&dash(x)))?;
-                write(area, name, (columns.start + 14, y - 22), HPos::Left, &font(SMALL_SIZE, GREY))?;
+                write(area, name, (columns.start + 14, y - 34), HPos::Left, &font(SMALL_SIZE, GREY))?;
             }
             let pixel = |x: f64, y: f64| chart.backend_coord(&(x, y));
             match &self.content {

@@ -23,6 +23,9 @@ pub(crate) struct FigureSpec {
     title: String,
     #[serde(default)]
     note: String,
+    /// Printed on every panel, so that it goes wherever the picture does.
+    #[serde(default)]
+    footnote: String,
     pub sweep: String,
     /// The sweep's first axis if none is given.
     x: Option<String>,
@@ -100,7 +103,7 @@ impl FigureSpec {
             summary.has_metric(metric)?;
             for points in &lines {
                 let panel = Panel { summary, x, points, metric, algorithms: &algorithms };
-                let picture = panel.chart().draw(&panel.frame(&self.title))?;
+                let picture = panel.chart().draw(&panel.frame(self))?;
                 let data = exhibit.add_panel(results, name, self.y.len() * lines.len(), &picture)?;
                 summary.write_csv(&data, panel.cells(), Some(metric))?;
             }
@@ -162,7 +165,7 @@ impl Panel<'_> {
         let rule = reaches_limit.then(|| (limit, "time limit".to_owned()));
         let values: Vec<f64> = marks()
             .flat_map(|mark| [mark.y, mark.bar[0], mark.bar[1]])
-            .chain(rule.iter().map(|rule| rule.0 * 2.0))
+            .chain(rule.iter().map(|rule| rule.0 * 3.0))
             .collect();
         let (y_title, x_title) =
             (metric_title(self.summary, self.metric), axis_title(self.summary.problem, self.key()));
@@ -181,14 +184,19 @@ impl Panel<'_> {
         Chart { x, y, content: Content::Series { series, joined }, rule }
     }
 
-    fn frame(&self, title: &str) -> Frame {
+    fn frame(&self, spec: &FigureSpec) -> Frame {
         let Summary { axes, problem, points, .. } = self.summary;
         let fixed = (0..axes.len())
             .filter(|&axis| Some(axis) != self.x)
             .map(|axis| setting(*problem, &axes[axis], &points[self.points[0]][axis]));
-        let title = std::iter::once(title.to_owned()).chain(fixed).collect::<Vec<_>>().join("; ");
+        let title = std::iter::once(spec.title.clone()).chain(fixed).collect::<Vec<_>>().join("; ");
         let legend = self.algorithms.iter().filter(|shown| !self.marks(&shown.0).is_empty()).cloned().collect();
-        Frame { title, legend, footnote: self.footnote(), origin: self.summary.origin.clone() }
+        Frame {
+            title,
+            legend,
+            footnote: format!("{} {}", self.footnote(), spec.footnote),
+            origin: self.summary.origin.clone(),
+        }
     }
 
     /// Says how many queries stand behind the points, and what was cut short.

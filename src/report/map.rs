@@ -188,7 +188,9 @@ impl Sheet {
             let reach = STOP_RADIUS + 8;
             match end {
                 0 => {
-                    area.draw(&Rectangle::new([(x - reach, y - reach), (x + reach, y + reach)], INK.stroke_width(5)))?
+                    let corners =
+                        [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)].map(|(dx, dy)| (x + dx * reach, y + dy * reach));
+                    area.draw(&PathElement::new(corners, INK.stroke_width(5)))?;
                 }
                 _ => area.draw(&Circle::new((x, y), reach, INK.stroke_width(5)))?,
             }
@@ -258,7 +260,7 @@ pub(crate) fn draw(
 ) -> Result<Picture> {
     let (problem, key) = match query {
         Query::Sers(query) => {
-            ("sers", format!("Classes: {}. Square: start. Grey dots: venues.", query.categories.join(", ")))
+            ("sers", format!("Classes: {}. Square: start. Ring: end. Grey dots: venues.", query.categories.join(", ")))
         }
         Query::Lcmsr(query) => (
             "lcmsr",

@@ -109,9 +109,10 @@ impl RoadsRecipe {
         drop(content);
         let (graph, places) = if is_osm {
             if self.coords.is_some() {
-                return Err(Error::Usage(
-                    "--coords is for DIMACS files; an OSM file has its own coordinates".to_owned(),
-                ));
+                return Err(Error::Usage(format!(
+                    "--coords is for DIMACS files, and {} is OpenStreetMap",
+                    path.display()
+                )));
             }
             let extract = osm::read(path, &self.read, Some(self.network), self.bbox, ledger)?;
             let graph = graph::from_ways(&extract, ledger);
