@@ -49,7 +49,10 @@ pub(crate) enum Time {
 /// Reads ISO 8601, Unix times, `Tue Apr 03 18:00:09 +0000 2012` and dates with slashes, dots or month names.
 #[inline]
 pub(crate) fn parse(text: &str, order: DateOrder) -> Option<Time> {
-    iso_utc(text.as_bytes()).or_else(|| numeric(text)).or_else(|| Fields::read(text)?.time(order))
+    iso_utc(text.as_bytes())
+        .or_else(|| foursquare_utc(text.as_bytes()))
+        .or_else(|| numeric(text))
+        .or_else(|| Fields::read(text)?.time(order))
 }
 
 /// Whether a value is surely a time, and not a small number that might be anything.
@@ -83,15 +86,33 @@ fn millis(year: u32, month: u32, day: u32, [hour, minute, second]: [u32; 3]) -> 
     })
 }
 
+/// The number that two digits at `at` make.
+#[inline]
+fn two_digits(bytes: &[u8], at: usize) -> Option<u32> {
+    let (tens, ones) = (bytes[at].wrapping_sub(b'0'), bytes[at + 1].wrapping_sub(b'0'));
+    (tens < 10 && ones < 10).then(|| u32::from(tens * 10 + ones))
+}
+
 /// The fast path for `2010-10-12T00:21:28Z`.
 #[inline]
 fn iso_utc(bytes: &[u8]) -> Option<Time> {
     let [_, _, _, _, b'-', _, _, b'-', _, _, b'T', _, _, b':', _, _, b':', _, _, b'Z'] = bytes else { return None };
-    let pair = |at: usize| {
-        let (tens, ones) = (bytes[at].wrapping_sub(b'0'), bytes[at + 1].wrapping_sub(b'0'));
-        (tens < 10 && ones < 10).then(|| u32::from(tens * 10 + ones))
-    };
+    let pair = |at| two_digits(bytes, at);
     millis(pair(0)? * 100 + pair(2)?, pair(5)?, pair(8)?, [pair(11)?, pair(14)?, pair(17)?]).map(Time::Instant)
+}
+
+/// The fast path for `Tue Apr 03 18:00:09 +0000 2012`.
+#[inline]
+fn foursquare_utc(bytes: &[u8]) -> Option<Time> {
+    let [_, _, _, b' ', first, second, third, b' ', _, _, b' ', _, _, b':', _, _, b':', _, _, zone @ .., _, _, _, _] =
+        bytes
+    else {
+        return None;
+    };
+    let is_month =
+        |name: &&str| zone == b" +0000 " && name.as_bytes()[..3] == [first.to_ascii_lowercase(), *second, *third];
+    let (month, pair) = (MONTHS.iter().position(is_month)? as u32 + 1, |at| two_digits(bytes, at));
+    millis(pair(26)? * 100 + pair(28)?, month, pair(8)?, [pair(11)?, pair(14)?, pair(17)?]).map(Time::Instant)
 }
 
 /// Unix seconds, milliseconds, microseconds or nanoseconds, told apart by size; or `20101012002128`.

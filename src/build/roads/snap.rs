@@ -71,6 +71,21 @@ pub(super) fn snap(
     snapped
 }
 
+/// Looks up each position, those near each other together, so that the part of an R-tree in use stays in the cache.
+fn by_neighbourhood<T: Send>(
+    positions: &[Option<[f64; 2]>],
+    find: impl Fn([f64; 2]) -> Option<T> + Sync,
+) -> Vec<Option<T>> {
+    const METRES: f64 = 1000.0;
+    let mut order: Vec<(usize, [f64; 2])> =
+        positions.iter().enumerate().filter_map(|(index, at)| Some((index, (*at)?))).collect();
+    order.par_sort_unstable_by_key(|(_, at)| at.map(|metres| (metres / METRES) as i32));
+    let found: Vec<(usize, Option<T>)> = order.into_par_iter().map(|(index, at)| (index, find(at))).collect();
+    let mut results: Vec<Option<T>> = positions.iter().map(|_| None).collect();
+    found.into_iter().for_each(|(index, result)| results[index] = result);
+    results
+}
+
 struct Surroundings<'a> {
     graph: &'a RoadGraph,
     on_islands: &'a [bool],
@@ -83,7 +98,7 @@ impl Surroundings<'_> {
         let nodes = self.graph.positions.par_iter().enumerate().filter(|node| !self.on_islands[node.0]);
         let nodes = nodes.filter_map(|(node, &at)| Some(GeomWithData::new(self.plane.project(at)?, node as NodeId)));
         let tree = RTree::bulk_load(nodes.collect());
-        let nearest: Vec<_> = positions.par_iter().map(|&at| tree.nearest_neighbor_with_distance_2(at?)).collect();
+        let nearest = by_neighbourhood(positions, |at| tree.nearest_neighbor_with_distance_2(at));
         // A place beside a long road may be far from all of its nodes.
         let is_near = |found: &Option<(_, f64)>| found.is_some_and(|found| found.1 <= self.reach * self.reach);
         let doubtful: Vec<_> =
@@ -125,7 +140,7 @@ impl Surroundings<'_> {
             let share = (Line::new(line.from, line.nearest_point(&at)).length_2() / line.length_2()).sqrt();
             Some(Foot { street, segment, share })
         };
-        positions.par_iter().map(|&at| foot(at?)).collect()
+        by_neighbourhood(positions, foot)
     }
 }
 
