@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::graph::{Cost, Edge, Graph, NodeId};
+use crate::support::text::excerpt;
 
 /// Costs are thousandths of the file's unit.
 pub(crate) const UNIT: f64 = 1000.0;
@@ -17,9 +18,6 @@ const FREE_NODES: usize = 100_000;
 
 /// The greatest length or prize. Thousandths of it are exact in a float.
 const MAX_VALUE: f64 = 1e12;
-
-/// How much of a faulty word a message shows.
-const SHOWN_CHARACTERS: usize = 40;
 
 const MAGIC: &str = "33d32945";
 
@@ -186,8 +184,7 @@ fn value(what: &str, word: &str) -> Parsed<f64> {
 }
 
 fn expected(what: &str, found: &str) -> String {
-    let shown: String = found.chars().filter(|c| !c.is_control()).take(SHOWN_CHARACTERS).collect();
-    format!("expected {what}, found `{shown}`")
+    format!("expected {what}, found `{}`", excerpt(found))
 }
 
 #[cfg(test)]

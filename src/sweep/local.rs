@@ -30,7 +30,8 @@ struct Worker {
 
 impl Worker {
     fn start(shard: &Shard) -> Result<Self> {
-        let program = program()?;
+        // If the program is compiled anew during a sweep, Linux still has the one that is running.
+        let program = Some(program()?).filter(|path| path.exists()).unwrap_or_else(|| "/proc/self/exe".into());
         let mut command = Command::new(&program);
         let mut process =
             command.arg("worker").arg(&shard.path).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().at(&program)?;

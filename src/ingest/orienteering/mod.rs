@@ -8,6 +8,7 @@ use std::sync::Arc;
 use crate::error::{Error, Result};
 use crate::graph::{Cost, Edge, Graph, NodeId};
 use crate::search::mcops::{Instance, Network};
+use crate::support::text::excerpt;
 
 /// A benchmark is a complete graph, which takes 24 bytes for each ordered pair: 600 MB at this size.
 const MAX_NODES: usize = 5000;
@@ -18,9 +19,6 @@ const MAX_MAGNITUDE: f64 = 1e9;
 /// The largest coordinate of a Chao file becomes at most this many cost units: as fine as an `f64` resolves, with
 /// two digits to spare.
 const FINEST_SCALE: f64 = 1e13;
-
-/// A message quotes at most this many characters of a file.
-const QUOTED_CHARACTERS: usize = 40;
 
 /// A benchmark file as a query on a complete graph whose visits are free.
 #[derive(Clone, Debug)]
@@ -148,8 +146,7 @@ impl<'a> Line<'a> {
 }
 
 fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(QUOTED_CHARACTERS).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("`{shown}{}`", if text.chars().nth(QUOTED_CHARACTERS).is_some() { "..." } else { "" })
+    format!("`{}`", excerpt(text))
 }
 
 #[cfg(test)]
