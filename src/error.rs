@@ -56,7 +56,8 @@ const LISTED_CHOICES: usize = 12;
 
 /// The sentence for a name that is not among the known ones.
 pub(crate) fn unknown_name<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let known: Vec<&str> = known.into_iter().filter(|k| !k.is_empty()).collect();
+    let mut seen = std::collections::HashSet::new();
+    let known: Vec<&str> = known.into_iter().filter(|&k| !k.is_empty() && seen.insert(k)).collect();
     let lower = name.to_lowercase();
     let likeness = |k: &str| strsim::jaro_winkler(&lower, &k.to_lowercase());
     let nearest = known.iter().map(|k| (likeness(k), k)).rev().max_by(|a, b| a.0.total_cmp(&b.0));

@@ -11,6 +11,7 @@ use crate::build::{Recipe, build};
 use crate::dataset::export::{Format, export};
 use crate::dataset::manifest::{Kind, Manifest};
 use crate::dataset::roads::Weighting;
+use crate::dataset::staging::refuse_own_file;
 use crate::graph::{BoundingBox, Millimetres, Seconds};
 use crate::query::LcmsrQuery;
 use crate::support::console;
@@ -157,6 +158,7 @@ pub(super) struct Export {
 impl Export {
     pub fn run(self) -> Result<()> {
         let Export { folder, format, out, keywords, bbox, budget, weights } = self;
+        refuse_own_file(&out)?;
         match (format, &keywords) {
             (_, None) => export(&folder, format, &out),
             (Format::Stp, Some(_)) => {

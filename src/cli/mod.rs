@@ -136,6 +136,7 @@ impl Program {
             Command::Lcmsr(query) => query.run(&self.catalogue),
             Command::Mcops(query) => query.run(&self.catalogue),
             Command::Generate { out, city } => {
+                synth::refuse_real_files(&out)?;
                 city.write(&out)?;
                 [synth::ROADS_FILE, synth::CHECKINS_FILE]
                     .iter()

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::dataset::Roads;
 use crate::dataset::roads::Weighting;
+use crate::dataset::staging::refuse_own_file;
 use crate::dataset::stops::Stops;
 use crate::graph::{BoundingBox, Bytes, LonLat, Millimetres, Seconds, TimeLimit};
 use crate::query::{Clock, LcmsrQuery, McopsQuery, Query, SersQuery, Shelf, Solved};
@@ -78,6 +79,7 @@ impl Search {
         let entry = catalogue.entry(problem, &self.algorithm)?;
         self.set.iter().try_for_each(|(name, value)| entry.accepts(name, *value))?;
         self.map.iter().try_for_each(|path| Picture::format_of(path).map(drop))?;
+        self.geojson.iter().try_for_each(|path| refuse_own_file(path))?;
         let streets = streets.map(Roads::open).transpose()?;
         let posed = query.pose(data, shelf)?;
         posed.warnings().iter().for_each(console::warn);
@@ -99,6 +101,10 @@ impl Search {
         }
         if let Some(path) = &self.map {
             streets.iter().try_for_each(|roads| scene.pave(roads))?;
+            let view = scene.view();
+            if streets.is_some() && !scene.streets.iter().flatten().any(|&at| view.contains(at)) {
+                console::warn("no road of --streets lies on the map; are they of the same area?");
+            }
             let title =
                 format!("{} by {}: {}", problem.to_uppercase(), entry.name, solved.status.name().replace('_', " "));
             draw_map(&scene, query, &title, entry.name, catalogue)?.save(path)?;

@@ -108,6 +108,22 @@ pub(crate) fn export(folder: &Path, format: Format, out: &Path) -> Result<()> {
     }
 }
 
+/// Clears an earlier CSV export from `folder`. People call their own tables by the same names, so an export leaves a mark.
+fn claim_folder(folder: &Path) -> Result<()> {
+    let (mark, tables) = (
+        folder.join(".poibench-export"),
+        ["nodes", "edges", "places", "benefits"].map(|name| folder.join(format!("{name}.csv"))),
+    );
+    if let Some(table) = tables.iter().find(|table| table.exists() && !mark.exists()) {
+        return Err(Error::file(
+            table,
+            "exists and is not from an export, so it is not replaced; choose another --out",
+        ));
+    }
+    files::write(&mark, "")?;
+    tables.iter().try_for_each(|table| files::remove(table))
+}
+
 impl Export {
     fn open(folder: &Path) -> Result<Self> {
         let manifest = Manifest::read(folder)?;
@@ -130,6 +146,7 @@ impl Export {
     }
 
     fn csv(&self, folder: &Path, out: &Path) -> Result<()> {
+        claim_folder(out)?;
         self.nodes.write_csv(&out.join("nodes.csv"))?;
         self.edges.write_csv(&out.join("edges.csv"))?;
         self.places.iter().try_for_each(|places| places.write_csv(&out.join("places.csv")))?;

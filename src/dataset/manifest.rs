@@ -116,7 +116,8 @@ impl Manifest {
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(MANIFEST);
         if !path.is_file() {
-            let cause = if folder.exists() { "not a data set: it has no manifest.json" } else { "no such file or data set" };
+            let cause =
+                if folder.exists() { "not a data set: it has no manifest.json" } else { "no such file or data set" };
             return Err(Error::file(folder, format!("{cause}; `poibench build` makes data sets")));
         }
         let bytes = std::fs::read(&path).map_err(|error| Error::file(&path, error))?;

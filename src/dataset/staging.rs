@@ -49,6 +49,14 @@ fn names_in(folder: &Path) -> Result<Vec<std::ffi::OsString>> {
     fs::read_dir(folder).at(folder)?.map(|entry| Ok(entry.at(folder)?.file_name())).collect()
 }
 
+/// Refuses an output file that is part of a data set.
+pub(crate) fn refuse_own_file(path: &Path) -> Result<()> {
+    if OWN_FILES.iter().any(|name| path.ends_with(name)) && path.exists() && path.with_file_name(MANIFEST).exists() {
+        return Err(Error::file(path, "is part of a data set, so it is not replaced; choose another name"));
+    }
+    Ok(())
+}
+
 /// Whether `target` is free, an empty folder, or a data set, if only a damaged one.
 fn is_replaceable(target: &Path) -> bool {
     let has = |name| target.join(name).is_file();

@@ -117,6 +117,10 @@ fn foursquare_utc(bytes: &[u8]) -> Option<Time> {
 
 /// Unix seconds, milliseconds, microseconds or nanoseconds, told apart by size; or `20101012002128`.
 fn numeric(text: &str) -> Option<Time> {
+    // Old photographs are dated before 1970. A short negative number such as -1 stands for no time.
+    if let Some(digits) = text.strip_prefix('-').filter(|digits| (6..=10).contains(&digits.len())) {
+        return Some(Time::Instant(-1000 * i64::try_from(digits.parse::<u64>().ok()?).ok()?));
+    }
     let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
     let number = i64::try_from(whole.parse::<u64>().ok()?).ok()?;
     let thousandths = fraction_millis(fraction)?;
@@ -282,6 +286,7 @@ mod tests {
             assert_eq!(parse(text, DateOrder::Mdy), Some(Time::WallClock(MOMENT)), "{text}");
         }
         assert_eq!(parse("3.4.2012 18:00:09", DateOrder::Dmy), Some(Time::WallClock(MOMENT)));
+        assert_eq!(parse("-46951199", DateOrder::Dmy), Some(Time::Instant(-46_951_199_000)));
         assert_eq!(parse("1/1/1970 12:30 AM", DateOrder::Dmy), Some(Time::WallClock(1_800_000)));
     }
 

@@ -209,9 +209,12 @@ impl Pipeline {
             .collect();
         pipeline.read_exhibits(&sections, catalogue)?;
         for (name, claim) in &pipeline.claims {
+            let provided = |name: &String| {
+                pipeline.sweep(name).and_then(|sweep| sweep.spec.provides(sweep.problem, catalogue, claim.needs()))
+            };
             pipeline
                 .document
-                .blame(&["claims", name], claim.sweeps.iter().try_for_each(|sweep| pipeline.sweep(sweep).map(drop)))?;
+                .blame(&["claims", name], claim.validate().and_then(|()| claim.sweeps.iter().try_for_each(provided)))?;
         }
         if pipeline.cities.is_empty() && pipeline.datasets.is_empty() && pipeline.sweeps.is_empty() {
             return Err(Error::file(path, "declares no data set and no sweep"));
@@ -302,7 +305,9 @@ impl Pipeline {
                 map.validate(ProblemName::of(self.dataset(&map.dataset)?.kind), catalogue)
             }
             ExhibitSpec::Histogram(histogram) => self.dataset(&histogram.dataset).map(drop),
-            ExhibitSpec::Figure(_) => Ok(()),
+            ExhibitSpec::Figure(figure) => self
+                .sweep(&figure.sweep)
+                .and_then(|sweep| sweep.spec.provides(sweep.problem, catalogue, figure.needs())),
         }
     }
 

@@ -92,6 +92,12 @@ pub(super) struct Runner<'a> {
 pub(crate) fn run(options: &RunOptions, catalogue: &Catalogue) -> Result<()> {
     let start = Instant::now();
     let root = options.root.strip_prefix(".").unwrap_or(&options.root);
+    if !options.pipeline.exists() {
+        return Err(Error::file(
+            &options.pipeline,
+            "no such file; give one such as pipelines/demo.toml, which `poibench init` writes",
+        ));
+    }
     let pipeline = Pipeline::read(&options.pipeline, root, catalogue)?;
     check_choice(&pipeline, &options.only)?;
     let library = Library::new(root.join("datasets"), &options.mirror, options.offline, options.dry_run)?;
@@ -226,10 +232,16 @@ impl Runner<'_> {
         } else if let Some((city, size)) = city {
             self.city(city, size)?.then(|| self.built.join(name))
         } else {
+            let of_cities: Vec<String> = pipeline
+                .cities
+                .iter()
+                .flat_map(|city| [synth::ROADS_FILE, synth::CHECKINS_FILE].map(|file| format!("{}/{file}", city.0)))
+                .collect();
             let known = pipeline
                 .sources
                 .keys()
                 .chain(pipeline.datasets.iter().map(|dataset| &dataset.name))
+                .chain(&of_cities)
                 .map(String::as_str);
             let path = self
                 .local(Path::new(name))

@@ -114,6 +114,12 @@ impl Runner<'_> {
             counted(all, "run"),
             thousands(measured)
         ));
+        if summary.cells.iter().all(|cell| cell.infeasible == cell.queries) {
+            console::warn(format_args!(
+                "every query of the sweep {} is infeasible; see its keywords and budget",
+                plan.name
+            ));
+        }
         let digest = files::fingerprint(&summary);
         stage.finish(&outputs, Value::String(digest.clone()))?;
         Ok(digest)

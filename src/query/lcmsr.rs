@@ -12,7 +12,7 @@ use crate::dataset::manifest::Origin;
 use crate::dataset::roads::Weighting;
 use crate::dataset::{Roads, Subnetwork};
 use crate::graph::{BoundingBox, Millimetres, NodeId, UNREACHABLE};
-use crate::ingest::terms::terms;
+use crate::ingest::terms::{is_unspaced, terms};
 use crate::search::lcmsr::{Instance, Region, Site};
 use crate::support::text::{columns, counted, excerpt, rounded};
 use crate::{Error, Result};
@@ -176,7 +176,13 @@ impl Case for LcmsrCase {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let unknown = self.part.unknown_terms.iter().map(|term| format!("no place has the keyword `{term}`"));
+        let unknown = self.part.unknown_terms.iter().map(|term| {
+            let is_half = term.chars().count() == 1 && term.starts_with(is_unspaced);
+            format!(
+                "no place has the keyword `{term}`{}",
+                if is_half { "; Chinese and Japanese match by pairs of characters" } else { "" }
+            )
+        });
         let empty = self.part.nodes.is_empty().then(|| {
             let [west, south, east, north] = self.roads.bounds().into();
             format!("no road lies in the rectangle (W,S,E,N); the roads cover {west},{south},{east},{north}")

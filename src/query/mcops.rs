@@ -82,13 +82,15 @@ struct Leg {
 impl McopsQuery {
     pub(super) fn pose(&self, path: &Path, shelf: &mut Shelf) -> Result<McopsCase> {
         if path.is_file() {
-            let file = orienteering::parse(path, &read_text(path)?)?;
             if self.from.is_some() || self.to.is_some() || self.budget.is_some() || self.depart.is_some() {
-                return Err(Error::Usage(
-                    "a benchmark file has its own ends and budget; leave out --from, --to, --budget and --depart"
-                        .to_owned(),
-                ));
+                let advice =
+                    "--from, --to, --budget and --depart are for a data set, which `poibench build attractions` makes";
+                return Err(Error::Usage(format!(
+                    "{} is a file, and a benchmark file has its own query; {advice}",
+                    path.display()
+                )));
             }
+            let file = orienteering::parse(path, &read_text(path)?)?;
             return Ok(McopsCase { instance: file.instance.clone(), source: Source::File(file), depart: None });
         }
         let data = shelf.attractions(path)?;

@@ -20,12 +20,14 @@ use crate::{Error, Result};
 pub(super) struct StpCase(Instance);
 
 pub(super) fn pose(query: &LcmsrQuery, path: &Path) -> Result<StpCase> {
-    let Stp { graph, prizes } = stp::parse(path, &read_text(path)?)?;
     if query.keywords.is_some() || query.bbox.is_some() || query.weights != Weighting::default() {
-        return Err(Error::Usage(
-            "an STP file has its own weights; --keywords, --bbox and --weights are for a data set".to_owned(),
-        ));
+        let advice = "--keywords, --bbox and --weights are for a data set, which `poibench build roads` makes";
+        return Err(Error::Usage(format!(
+            "{} is a file, and an STP file has its own weights; {advice}",
+            path.display()
+        )));
     }
+    let Stp { graph, prizes } = stp::parse(path, &read_text(path)?)?;
     let mut instance = Instance::new(graph, prizes, 0);
     query.limit(&mut instance);
     Ok(StpCase(instance))

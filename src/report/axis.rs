@@ -3,7 +3,7 @@
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use super::canvas::{LABEL_SIZE, text_width};
+use super::canvas::{LABEL_SIZE, MARGIN, text_width};
 use crate::support::text::rounded;
 
 /// An axis is logarithmic when its values span more than this factor.
@@ -98,7 +98,7 @@ impl Axis {
         Axis { title, min, max, log, ticks }.uncrowded()
     }
 
-    /// Without the labels that would touch the one before.
+    /// Without the labels that would touch the one before, or leave the picture.
     pub fn uncrowded(mut self) -> Axis {
         let mut free_from = f64::NEG_INFINITY;
         for index in 0..self.ticks.len() {
@@ -106,7 +106,7 @@ impl Axis {
                 self.share(self.ticks[index].0) * LENGTH,
                 f64::from(text_width(&self.ticks[index].1, LABEL_SIZE)) / 2.0,
             );
-            if middle - half < free_from {
+            if middle - half < free_from || middle + half > LENGTH + f64::from(MARGIN) {
                 self.ticks[index].1.clear();
             } else {
                 free_from = middle + half + 12.0;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::figure::{Only, lines, x_axis};
-use super::labels::is_quality;
+use super::labels::{is_quality, metric_name};
 use crate::support::text::{counted, elapsed, rounded};
 use crate::sweep::{Cell, ProblemName, Summary};
 use crate::{Error, Result};
@@ -92,6 +92,22 @@ struct Evidence {
 }
 
 impl ClaimSpec {
+    /// The algorithms and the metrics that its sweeps have to have.
+    pub fn needs(&self) -> (Vec<&String>, &[String]) {
+        (self.of.iter().chain(&self.against).collect(), std::slice::from_ref(&self.metric))
+    }
+
+    pub fn validate(&self) -> Result<()> {
+        let fault = if matches!(self.measure, Measure::Ratio | Measure::Saving) == self.against.is_empty() {
+            "`against` goes with the measures ratio and saving, and they need it"
+        } else if self.partly.iter().chain([&self.holds]).any(|[least, most]| least > most) {
+            "`holds` and `partly` are ranges: [least, most]"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Usage(fault.to_owned()))
+    }
+
     fn mean(&self, cell: &Cell) -> Option<f64> {
         Some(cell.metrics.get(&self.metric)?.mean)
     }
@@ -186,8 +202,7 @@ impl ClaimSpec {
     }
 
     fn rule(&self) -> String {
-        let (metric, of, against) =
-            (self.metric.replace('_', " ").replace("seconds", "time"), self.of.join(", "), self.against.join(", "));
+        let (metric, of, against) = (metric_name(&self.metric), self.of.join(", "), self.against.join(", "));
         let against = if self.against.len() > 1 { format!("the best of {against}") } else { against };
         let what = match self.measure {
             Measure::Mean => format!("{metric} of {of}"),
@@ -208,9 +223,6 @@ impl ClaimSpec {
 
     pub fn judge(&self, summaries: &[Summary]) -> Result<Finding> {
         let problem = summaries.first().ok_or_else(|| Error::Usage("`sweeps` names no sweep".to_owned()))?.problem;
-        if matches!(self.measure, Measure::Ratio | Measure::Saving) == self.against.is_empty() {
-            return Err(Error::Usage("`against` goes with the measures ratio and saving, and they need it".to_owned()));
-        }
         let mut evidence = Evidence::default();
         summaries.iter().try_for_each(|summary| self.gather(summary, &mut evidence))?;
         let values = &evidence.values;

@@ -82,13 +82,13 @@ struct Panel<'a> {
 }
 
 impl FigureSpec {
+    /// The algorithms and the metrics that its sweep has to have.
+    pub fn needs(&self) -> (Vec<&String>, &[String]) {
+        (self.algorithms.iter().chain(&self.except).collect(), &self.y)
+    }
+
     pub fn draw(&self, name: &str, summary: &Summary, catalogue: &Catalogue, results: &Path) -> Result<Exhibit> {
         let entries = catalogue.entries(summary.problem.name());
-        if let Some(unknown) =
-            self.algorithms.iter().chain(&self.except).find(|name| !summary.algorithms.contains(name))
-        {
-            return Err(Error::unknown("algorithm", unknown, summary.algorithms.iter().map(String::as_str)));
-        }
         let shown = |name: &&String| {
             (self.algorithms.is_empty() || self.algorithms.contains(name)) && !self.except.contains(name)
         };

@@ -57,6 +57,15 @@ pub(super) fn metric_title(summary: &Summary, metric: &str) -> String {
     }
 }
 
+/// A metric in a sentence.
+pub(super) fn metric_name(metric: &str) -> String {
+    match metric {
+        "seconds" => "time".to_owned(),
+        RATIO => "relative score".to_owned(),
+        other => other.replace('_', " "),
+    }
+}
+
 /// Whether more of a metric is better. All others measure work.
 pub(super) fn is_quality(metric: &str) -> bool {
     matches!(metric, "score" | RATIO | OPTIMUM_SHARE)

@@ -77,10 +77,7 @@ impl Page {
             links.map(|name| format!("<a href=\"#{name}\">{name}</a>")).collect::<Vec<_>>().join(" ")
         )?;
         if self.origin.generated {
-            writeln!(
-                out,
-                "<p class=\"generated\">This report uses generated data. Every figure and table that does says so.</p>"
-            )?;
+            writeln!(out, "<p class=\"generated\">Every figure and table that uses generated data says so.</p>")?;
         }
         self.about
             .split("\n\n")

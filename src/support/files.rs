@@ -24,7 +24,7 @@ pub(crate) fn beside(path: &Path, suffix: &str) -> PathBuf {
 }
 
 pub(crate) fn create_folder(path: &Path) -> Result<()> {
-    fs::create_dir_all(path).at(path)
+    fs::create_dir_all(path).map_err(|error| Error::file(path, format!("cannot write a folder here: {error}")))
 }
 
 /// Removes a folder or a file, if it is there.

@@ -13,7 +13,7 @@ use crate::support::text::Csv;
 use crate::{Error, Result};
 
 /// The numbers that every run may have, before its counters.
-const METRICS: [&str; 6] = ["seconds", "score", "cost", RATIO, OPTIMUM_SHARE, "peak_bytes"];
+pub(super) const METRICS: [&str; 6] = ["seconds", "score", "cost", RATIO, OPTIMUM_SHARE, "peak_bytes"];
 
 /// A row, and how its score compares with the others on its query.
 pub(super) struct Run {

@@ -6,6 +6,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
+use super::runs::METRICS;
+use super::summary::RATIO;
 use super::workload::Workload;
 use crate::dataset::manifest::Kind;
 use crate::graph::{Bytes, TimeLimit};
@@ -169,6 +171,29 @@ impl SweepSpec {
             .ok_or_else(|| Error::Usage("`except` leaves no algorithm".to_owned()))
     }
 
+    /// Refuses the algorithms and metrics of a figure or claim that this sweep will not have. A name that is far from
+    /// every metric may be a counter, which only the runs can tell.
+    pub fn provides(
+        &self,
+        problem: ProblemName,
+        catalogue: &Catalogue,
+        (algorithms, metrics): (Vec<&String>, &[String]),
+    ) -> Result<()> {
+        let names: Vec<&str> = self.entries(problem, catalogue)?.iter().map(|entry| entry.name).collect();
+        if let Some(absent) = algorithms.iter().find(|name| !names.contains(&name.as_str())) {
+            return Err(Error::Usage(format!("`{absent}` is not among the sweep's algorithms: {}", names.join(", "))));
+        }
+        let is_misspelt =
+            |name: &&String| METRICS.iter().map(|metric| strsim::damerau_levenshtein(name, metric)).min() == Some(1);
+        if let Some(misspelt) = metrics.iter().find(is_misspelt) {
+            return Err(Error::unknown("metric", misspelt, METRICS));
+        }
+        if self.reference.is_none() && metrics.iter().any(|metric| metric == RATIO) {
+            return Err(Error::Usage(format!("`{RATIO}` needs a `reference` algorithm in the sweep")));
+        }
+        Ok(())
+    }
+
     /// Finds every fault that does not depend on the data.
     pub fn validate(&self, problem: ProblemName, catalogue: &Catalogue) -> Result<()> {
         if !(1..=MOST_QUERIES).contains(&self.queries) {
@@ -176,7 +201,10 @@ impl SweepSpec {
         }
         let names: Vec<&str> = self.entries(problem, catalogue)?.iter().map(|entry| entry.name).collect();
         if let Some(reference) = self.reference.as_deref().filter(|reference| !names.contains(reference)) {
-            return Err(Error::unknown("reference", reference, names));
+            return Err(Error::Usage(format!(
+                "the reference `{reference}` is not among the sweep's algorithms: {}",
+                names.join(", ")
+            )));
         }
         for variant in self.variants()? {
             if self.instances.is_none() {

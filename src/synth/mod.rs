@@ -13,6 +13,8 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use places::places_along;
 
+use crate::ingest::checkins::GENERATED_PREFIX;
+use crate::ingest::{container, osm};
 use crate::{Error, Result};
 
 pub(crate) const ROADS_FILE: &str = "city.osm.pbf";
@@ -58,6 +60,22 @@ impl City {
         pbf::write(&folder.join(ROADS_FILE), &streets, &places)?;
         checkins::write(&folder.join(CHECKINS_FILE), &places, self.checkins, &mut rng)
     }
+}
+
+/// Refuses a folder in which a city would replace files that were not generated.
+pub(crate) fn refuse_real_files(folder: &Path) -> Result<()> {
+    let (roads, checkins) = (folder.join(ROADS_FILE), folder.join(CHECKINS_FILE));
+    let is_generated = |path: &Path| match container::open(path, None) {
+        Ok(content) if path == roads => osm::is_generated(path, content),
+        Ok(content) => content.opening().contains(GENERATED_PREFIX),
+        Err(_) => false,
+    };
+    let real = [&roads, &checkins]
+        .into_iter()
+        .find(|path| path.metadata().is_ok_and(|file| file.len() > 0) && !is_generated(path));
+    real.map_or(Ok(()), |path| {
+        Err(Error::file(path, "exists and is not generated, so it is not replaced; choose another --out"))
+    })
 }
 
 /// A number below `count`, the small ones far more often: rank r comes up about as 1/(r + `flatness`).

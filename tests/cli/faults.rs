@@ -90,6 +90,29 @@ fn out_never_replaces_another_folder_and_keeps_the_users_files() {
 }
 
 #[test]
+fn no_command_replaces_files_that_are_not_its_own() {
+    let sandbox = Sandbox::with_town();
+    sandbox.build("roads town/city.osm.pbf");
+    sandbox.write("mine/edges.csv", "mine");
+    sandbox.write("mine/checkins.txt", "mine");
+    let before = sandbox.files("");
+    for line in [
+        "export out --format csv --out mine",
+        "generate --out mine",
+        "export out --format geojson --out out/manifest.json",
+        "lcmsr out --keywords cafe --budget 1km --geojson out/nodes.parquet",
+    ] {
+        sandbox.run(line).failed(1, &["is not replaced"]);
+    }
+    assert!(sandbox.files("") == before);
+
+    sandbox.ok("generate --out town --junctions 400 --places 300 --checkins 5000");
+    sandbox.exported("places");
+    sandbox.build("checkins town/checkins.txt");
+    assert!(!sandbox.exported("benefits").is_empty() && !sandbox.path("csv/places.csv").exists());
+}
+
+#[test]
 fn a_damaged_or_newer_data_set_is_refused() {
     let sandbox = Sandbox::with_town();
     let kinds = [

@@ -87,6 +87,10 @@ fn a_fault_in_the_file_is_shown_with_its_line_before_anything_runs() {
         ("queries = 4", "algorithms = [\"mubb\"]", "did you mean `mub`?"),
         ("queries = 4", "queries = \"four\"", "`queries`"),
         ("\"5h\"]", "\"5km\"]", "5km"),
+        ("[\"seconds\"]", "[\"secnds\"]", "did you mean `seconds`?"),
+        ("[\"seconds\"]", "[\"ratio\"]", "needs a `reference`"),
+        ("against = [\"bsl\"]", "against = [\"dap\"]", "not among"),
+        ("[0, 1]", "[1, 0]", "ranges"),
         ("measure = \"ratio\"", "measure = \"ration\"", "did you mean `ratio`?"),
         ("title = \"Time\"", "title = “Time”", "straight quotes"),
     ];

@@ -33,6 +33,10 @@ pub(crate) fn recognises(content: &Content) -> bool {
     pbf::recognises(&content.head) || content.opening().starts_with('<')
 }
 
+pub(crate) fn is_generated(path: &Path, content: Content) -> bool {
+    pbf::Blobs::open(path, content.stream).is_ok_and(|blobs| blobs.writer == GENERATOR)
+}
+
 /// What a build needs of a file.
 pub(crate) struct Extract {
     /// The nodes that roads and places use, by id.
