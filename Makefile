@@ -10,17 +10,17 @@ CARGO ?= cargo
 
 # Every target uses the release profile, so the dependencies are compiled once.
 OPTIONS = --release --locked
-RUN = $(CARGO) run $(OPTIONS) --quiet -- run pipelines/$(PIPELINE).toml $(addprefix --mirror ,$(MIRROR)) $(FLAGS)
+RUN = $(CARGO) run $(OPTIONS) -- run pipelines/$(PIPELINE).toml $(addprefix --mirror ,$(MIRROR)) $(FLAGS)
 
 .PHONY: reproduce build datasets figures test test-slurm lint bench clean
 
-reproduce: build
+reproduce:
 	$(RUN)
 
 build:
 	$(CARGO) build $(OPTIONS)
 
-datasets figures: build
+datasets figures:
 	$(RUN) --only $@
 
 test:
