@@ -16,7 +16,7 @@ use crate::ingest::dimacs::{MILLIMETRES_PER_UNIT, UNITS_PER_DEGREE};
 use crate::search::json_number;
 use crate::support::files;
 use crate::support::parquet::Stored;
-use crate::support::text::{Csv, markup};
+use crate::support::text::{markup, write_csv};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -67,11 +67,9 @@ impl Sheet {
     }
 
     fn write_csv(&self, path: &Path) -> Result<()> {
-        files::write_with(path, |out| {
-            let mut csv = Csv::new(out);
+        write_csv(path, |csv| {
             csv.row(self.columns.iter().map(|column| &column.0))?;
-            (0..self.rows).try_for_each(|row| csv.row(self.row(row).map(|cell| plain(cell.1))))?;
-            csv.finish()
+            (0..self.rows).try_for_each(|row| csv.row(self.row(row).map(|cell| plain(cell.1))))
         })
     }
 }

@@ -10,7 +10,7 @@ use super::manifest::{FORMAT, FORMAT_VERSION, Input, Kind, MANIFEST, Manifest, S
 use crate::error::At;
 use crate::ingest::ledger::Ledger;
 use crate::support::files::{self, Seal};
-use crate::support::text::Csv;
+use crate::support::text::write_csv;
 use crate::{Error, Result};
 
 const REJECTED: &str = "rejected.csv";
@@ -116,13 +116,12 @@ impl Staging {
     }
 
     fn write_rejected(&self, ledger: &Ledger) -> Result<()> {
-        files::write_with(&self.folder.join(REJECTED), |out| {
-            let mut csv = Csv::new(out);
+        write_csv(&self.folder.join(REJECTED), |csv| {
             csv.row(["file", "line", "reason", "row"])?;
             for (file, rows) in &ledger.rejected {
                 rows.iter().try_for_each(|row| csv.row([file, &row.line.to_string(), row.reason.name(), &row.text]))?;
             }
-            csv.finish()
+            Ok(())
         })
     }
 

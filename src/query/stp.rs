@@ -14,7 +14,7 @@ use crate::ingest::container::read_text;
 use crate::ingest::stp::{self, Stp, UNIT};
 use crate::search::lcmsr::{Instance, Region};
 use crate::support::files;
-use crate::support::text::{Csv, counted, printable};
+use crate::support::text::{counted, printable, write_csv};
 use crate::{Error, Result};
 
 pub(super) struct StpCase(Instance);
@@ -120,10 +120,8 @@ pub(super) fn write(query: &LcmsrQuery, case: &LcmsrCase, path: &Path) -> Result
     if !path.is_file() || path.is_symlink() {
         return Ok(());
     }
-    files::write_with(&path.with_added_extension("nodes.csv"), |out| {
-        let mut csv = Csv::new(out);
+    write_csv(&path.with_added_extension("nodes.csv"), |csv| {
         csv.row(["node", "id"])?;
-        nodes.iter().try_for_each(|row| csv.row(row))?;
-        csv.finish()
+        nodes.iter().try_for_each(|row| csv.row(row))
     })
 }

@@ -10,8 +10,7 @@ use super::canvas::Frame;
 use super::chart::{Chart, Content};
 use crate::Result;
 use crate::dataset::Checkins;
-use crate::support::files;
-use crate::support::text::{Csv, counted, rounded};
+use crate::support::text::{counted, rounded, write_csv};
 use crate::sweep::ProblemName;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -71,11 +70,9 @@ impl HistogramSpec {
         let picture =
             Chart { x: Axis::through(title, ticks), y, content: Content::Bars(bars), rule: None }.draw(&frame)?;
         let mut exhibit = Exhibit::new(ProblemName::Sers, [&self.number, &self.title, &self.note]);
-        files::write_with(&exhibit.add_panel(results, name, 1, &picture)?, |out| {
-            let mut csv = Csv::new(out);
+        write_csv(&exhibit.add_panel(results, name, 1, &picture)?, |csv| {
             csv.row(["at_least", "below", "venues"])?;
-            bins.iter().try_for_each(|bin| csv.row(bin.map(|number| number.to_string())))?;
-            csv.finish()
+            bins.iter().try_for_each(|bin| csv.row(bin.map(|number| number.to_string())))
         })?;
         Ok(exhibit)
     }

@@ -18,8 +18,7 @@ use crate::dataset::Roads;
 use crate::graph::{METRES_PER_DEGREE, Millimetres, TimeLimit};
 use crate::query::{Point, Query, Scene, Shape, View};
 use crate::search::{Catalogue, Settings, Status};
-use crate::support::files;
-use crate::support::text::Csv;
+use crate::support::text::write_csv;
 use crate::sweep::{Drawer, ProblemName, Workload};
 
 const MAP_WIDTH: i32 = WIDTH - 2 * MARGIN;
@@ -97,8 +96,7 @@ impl MapSpec {
                 solved.algorithm,
                 catalogue,
             )?;
-            files::write_with(&exhibit.add_panel(results, name, self.algorithms.len(), &picture)?, |out| {
-                let mut csv = Csv::new(out);
+            write_csv(&exhibit.add_panel(results, name, self.algorithms.len(), &picture)?, |csv| {
                 csv.row(["algorithm", "rank", "score", "cost", "id", "lon", "lat"])?;
                 for (rank, (shape, value)) in (1..).zip(scene.shapes.iter().zip(&solved.values)) {
                     for spot in &shape.spots {
@@ -115,7 +113,7 @@ impl MapSpec {
                         ])?;
                     }
                 }
-                csv.finish()
+                Ok(())
             })?;
         }
         Ok(exhibit)

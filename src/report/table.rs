@@ -10,7 +10,7 @@ use crate::Result;
 use crate::dataset::manifest::{Kind, Manifest};
 use crate::search::same_score;
 use crate::support::files;
-use crate::support::text::{Csv, printable, rounded};
+use crate::support::text::{printable, rounded, write_csv};
 use crate::sweep::{Cell, OPTIMUM_SHARE, ProblemName, RATIO, Summary};
 
 /// Either the sizes of `datasets`, or one row for each algorithm of `sweep`.
@@ -158,11 +158,7 @@ fn latex(text: &str) -> String {
 
 /// Writes a header and its rows as `stem.csv`, and as a booktabs tabular with these `columns` in `stem.tex`.
 pub(super) fn write_both(stem: &Path, rows: &[Vec<String>], columns: &str) -> Result<()> {
-    files::write_with(&stem.with_added_extension("csv"), |out| {
-        let mut csv = Csv::new(out);
-        rows.iter().try_for_each(|row| csv.row(row))?;
-        csv.finish()
-    })?;
+    write_csv(&stem.with_added_extension("csv"), |csv| rows.iter().try_for_each(|row| csv.row(row)))?;
     let mut lines: Vec<String> =
         rows.iter().map(|row| row.iter().map(|cell| latex(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n").collect();
     lines.insert(lines.len().min(1), "\\midrule\n".to_owned());

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{self, Write};
+use std::path::Path;
 
 /// `1234567` as `1,234,567`.
 pub(crate) fn thousands(count: impl TryInto<u64>) -> String {
@@ -74,7 +75,7 @@ pub(crate) fn columns(rows: &[Vec<String>]) -> String {
 pub(crate) struct Csv<W: Write>(csv::Writer<W>);
 
 impl<W: Write> Csv<W> {
-    pub fn new(out: W) -> Self {
+    fn new(out: W) -> Self {
         Csv(csv::Writer::from_writer(out))
     }
 
@@ -90,9 +91,21 @@ impl<W: Write> Csv<W> {
         Ok(self.0.write_record(None::<&[u8]>)?)
     }
 
-    pub fn finish(mut self) -> io::Result<()> {
+    fn finish(mut self) -> io::Result<()> {
         self.0.flush()
     }
+}
+
+/// Writes a CSV file, whole or not at all.
+pub(crate) fn write_csv(
+    path: &Path,
+    fill: impl FnOnce(&mut Csv<&mut dyn Write>) -> io::Result<()>,
+) -> crate::Result<()> {
+    super::files::write_with(path, |out| {
+        let mut csv = Csv::new(out as &mut dyn Write);
+        fill(&mut csv)?;
+        csv.finish()
+    })
 }
 
 #[cfg(test)]

@@ -8,8 +8,7 @@ use super::plan::Plan;
 use super::shard::{Ending, Row};
 use super::summary::{OPTIMUM_SHARE, RATIO};
 use crate::search::{Status, same_score};
-use crate::support::files;
-use crate::support::text::Csv;
+use crate::support::text::write_csv;
 use crate::{Error, Result};
 
 /// The numbers that every run may have, before its counters.
@@ -87,10 +86,9 @@ pub(super) fn gather(plan: &Plan) -> Result<Vec<Run>> {
     Ok(runs)
 }
 
-pub(super) fn write_csv(plan: &Plan, runs: &[Run], path: &Path) -> Result<()> {
+pub(super) fn write_table(plan: &Plan, runs: &[Run], path: &Path) -> Result<()> {
     let metrics = metrics(runs);
-    files::write_with(path, |out| {
-        let mut csv = Csv::new(out);
+    write_csv(path, |csv| {
         let last = ["repeats", "seed", "commit", "compiler", "host", "format_version"];
         let axes = plan.axes.iter().map(String::as_str);
         csv.row(axes.chain(["data", "algorithm", "query", "status"]).chain(metrics.iter().copied()).chain(last))?;
@@ -115,6 +113,6 @@ pub(super) fn write_csv(plan: &Plan, runs: &[Run], path: &Path) -> Result<()> {
             ]);
             csv.row(cells)?;
         }
-        csv.finish()
+        Ok(())
     })
 }

@@ -17,7 +17,7 @@ use crate::graph::{Bytes, TimeLimit};
 use crate::search::Status;
 use crate::support::files;
 use crate::support::parquet::{column, text_column};
-use crate::support::text::{Csv, precise};
+use crate::support::text::{precise, write_csv};
 use crate::{Error, Result};
 
 /// A score over that of the sweep's reference algorithm on the same query.
@@ -88,7 +88,7 @@ impl Summary {
         ];
         files::write(&paths[0], serde_json::to_vec(&summary).at(&paths[0])?)?;
         summary.write_csv(&paths[1], summary.cells.iter(), None)?;
-        runs::write_csv(plan, &runs, &paths[2])?;
+        runs::write_table(plan, &runs, &paths[2])?;
         plan.write_workload(&paths[3])?;
         Ok((summary, paths.into()))
     }
@@ -162,8 +162,7 @@ impl Summary {
 
     /// One line for each of `cells` and each metric, or for the `only` one.
     pub fn write_csv<'a>(&self, path: &Path, cells: impl Iterator<Item = &'a Cell>, only: Option<&str>) -> Result<()> {
-        files::write_with(path, |out| {
-            let mut csv = Csv::new(out);
+        write_csv(path, |csv| {
             let columns = "algorithm queries limited skipped infeasible metric count mean min p10 median p90 max generated format_version";
             csv.row(self.axes.iter().map(String::as_str).chain(columns.split(' ')))?;
             for cell in cells {
@@ -180,7 +179,7 @@ impl Summary {
                     csv.row(row.into_iter().chain([self.origin.generated.to_string(), FORMAT_VERSION.to_string()]))?;
                 }
             }
-            csv.finish()
+            Ok(())
         })
     }
 }
