@@ -9,6 +9,7 @@ use crate::dataset::checkins::Venues;
 use crate::dataset::manifest::{Kind, Manifest};
 use crate::graph::{BoundingBox, LonLat};
 use crate::ingest::categories::Label;
+use crate::ingest::checkins::{Checkin, Description};
 use crate::ingest::ledger::{Ledger, Reason, Tally};
 use crate::ingest::places::Place;
 use crate::ingest::table::{ReadOptions, Table};
@@ -31,7 +32,7 @@ pub(super) fn load(
     if checkins::recognises(&table) {
         of_checkins(path, options, bbox, ledger)
     } else {
-        places::read(table, false, bbox, ledger)
+        places::read(table, bbox, ledger)
     }
 }
 
@@ -75,12 +76,15 @@ fn of_checkins(
 ) -> Result<(Vec<Place>, Tally)> {
     let (all, tally) = checkins::read(path, options, None, bbox, ledger)?;
     ledger.enter_side("checkin", path, tally);
-    let mut rows: Vec<_> = all.batches.into_iter().flatten().map(|row| (row.venue, row.at, row.label)).collect();
+    let described = |row: Checkin| {
+        let Description { at, label } = all.sites.describe(row.site);
+        (all.sites.venue(row.site), at, label)
+    };
+    let mut rows: Vec<_> = all.batches.into_iter().flatten().map(described).collect();
     rows.par_sort_unstable();
     let places = rows.chunk_by(|a, b| a.0 == b.0).filter_map(|rows| {
         let (id, at, label) = commonest(rows)?;
-        let name = all.names.get(&id).map_or("", String::as_str);
-        Some(venue(all.venues.get(id), name, all.labels[label as usize].clone(), at, rows.len()))
+        Some(venue(all.venues.id(id), all.venues.name(id), all.labels[label as usize].clone(), at, rows.len()))
     });
     let mut places: Vec<Place> = places.collect();
     places.sort_by(|a, b| a.id.cmp(&b.id));

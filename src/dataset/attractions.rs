@@ -58,12 +58,14 @@ impl Attractions {
 }
 
 pub(crate) fn write(folder: &Path, stops: &Stops, network: &Network) -> Result<Written> {
-    let mut nodes = stops.columns();
-    nodes.push(column("popularity", network.popularity.iter().copied()));
-    nodes.push(column("visit_seconds", network.visit_cost.iter().map(|&seconds| seconds as i64)));
-    parquet::write(&folder.join(NODES), nodes)?;
+    parquet::write(&folder.join(NODES), network.graph.nodes(), |nodes| {
+        let mut columns = stops.columns(nodes);
+        columns.push(column("popularity", nodes.iter().map(|&node| network.popularity[node as usize])));
+        columns.push(column("visit_seconds", nodes.iter().map(|&node| network.visit_cost[node as usize] as i64)));
+        columns
+    })?;
     let edges = network.graph.edges();
-    parquet::write(&folder.join(EDGES), stops.edge_columns(edges))?;
+    parquet::write(&folder.join(EDGES), edges.iter().copied(), |edges| stops.edge_columns(edges.iter().copied()))?;
     if let Some(table) = &network.all_pairs {
         sections::write(&folder.join(ALL_PAIRS), |file| {
             file.array("distances", table.distances())?;

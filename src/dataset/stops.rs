@@ -29,12 +29,13 @@ impl Stops {
     }
 
     /// `id`, `lon`, `lat` and `name`.
-    pub(super) fn columns(&self) -> Vec<Column> {
+    pub(super) fn columns(&self, nodes: &[NodeId]) -> Vec<Column> {
+        let positions = || nodes.iter().map(|&node| self.positions[node as usize]);
         vec![
-            text_column("id", self.ids.iter()),
-            column("lon", self.positions.iter().map(|at| at.map(LonLat::lon))),
-            column("lat", self.positions.iter().map(|at| at.map(LonLat::lat))),
-            text_column("name", self.names.iter()),
+            text_column("id", nodes.iter().map(|&node| self.ids.get(node))),
+            column("lon", positions().map(|at| at.map(LonLat::lon))),
+            column("lat", positions().map(|at| at.map(LonLat::lat))),
+            text_column("name", nodes.iter().map(|&node| self.names.get(node))),
         ]
     }
 
@@ -45,11 +46,13 @@ impl Stops {
     }
 
     /// `source`, `target` and `cost`.
-    pub(super) fn edge_columns(&self, edges: &[Edge]) -> Vec<Column> {
+    pub(super) fn edge_columns(&self, edges: impl Iterator<Item = Edge> + Clone) -> Vec<Column> {
+        // Targets are all over the list. Gathered in a loop of their own, their cache misses overlap.
+        let targets: Vec<&str> = edges.clone().map(|edge| self.ids.get(edge.target)).collect();
         vec![
-            text_column("source", edges.iter().map(|edge| self.ids.get(edge.source))),
-            text_column("target", edges.iter().map(|edge| self.ids.get(edge.target))),
-            column("cost", edges.iter().map(|edge| edge.cost as i64)),
+            text_column("source", edges.clone().map(|edge| self.ids.get(edge.source))),
+            text_column("target", targets.into_iter()),
+            column("cost", edges.map(|edge| edge.cost as i64)),
         ]
     }
 

@@ -82,12 +82,6 @@ impl Graph {
         Graph { first, links, edges }
     }
 
-    /// A directed graph with every edge turned round.
-    pub(crate) fn reversed(&self) -> Self {
-        let turned = self.edges.iter().map(|edge| Edge { source: edge.target, target: edge.source, cost: edge.cost });
-        Self::directed(self.node_count(), turned.collect())
-    }
-
     /// How many nodes there are.
     pub fn node_count(&self) -> usize {
         self.first.len() - 1

@@ -6,7 +6,7 @@ use super::ledger::{Ledger, Reason, Rejected, Tally};
 use super::table::{Columns, ReadOptions, Role, Row, Table, values};
 use crate::Result;
 use crate::graph::{Cost, Edge, LonLat};
-use crate::support::strings::Interner;
+use crate::support::interner::Interner;
 
 use Role::{Id, Lat, Lon, Minutes, Name, Point, Popularity, Source, Target, VisitMinutes};
 

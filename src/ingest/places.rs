@@ -29,13 +29,21 @@ pub(crate) struct Place {
     pub popularity: Option<f64>,
 }
 
-/// Reads a list of places, or with `venues` one that needs ids. A place without an id is called by its line.
-pub(crate) fn read(
+/// Reads a list of places. One without an id is called by its line.
+pub(crate) fn read(table: Table, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> Result<(Vec<Place>, Tally)> {
+    let mut all = Vec::new();
+    let tally = stream(table, false, bbox, ledger, |places| all.extend(places))?;
+    Ok((all, tally))
+}
+
+/// Gives the places to `take` in the file's order, some at a time. A list of `venues` needs ids.
+pub(super) fn stream(
     table: Table,
     venues: bool,
     bbox: Option<BoundingBox>,
     ledger: &mut Ledger,
-) -> Result<(Vec<Place>, Tally)> {
+    take: impl FnMut(Vec<Place>) + Send,
+) -> Result<Tally> {
     let required: &[Role] = if venues { &[Id, Lat, Lon] } else { &[Lat, Lon] };
     let columns = Columns::settle(&table, ROLES, required, LAYOUTS, ledger)?;
     let (file, decimal_mark) = (crate::support::files::name_of(&table.path), table.decimal_mark());
@@ -62,5 +70,5 @@ pub(crate) fn read(
             popularity: popularity.transpose()?,
         })
     };
-    table.collect(ledger, parse)
+    table.scan(ledger, |row, places: &mut Vec<Place>| parse(row).map(|place| places.push(place)), take)
 }

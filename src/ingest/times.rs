@@ -1,5 +1,7 @@
 //! Times as files write them.
 
+use std::sync::LazyLock;
+
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -68,22 +70,41 @@ pub(crate) fn needs_order(text: &str) -> bool {
     Fields::read(text).is_some_and(|fields| fields.month.is_none() && matches!(fields.numbers[..], [(_, ..=2), _, _]))
 }
 
-/// An offset from UTC, written in minutes or as `-04:00`.
+/// An offset from UTC, written as `-04:00` or as a number of units of `unit` minutes.
 #[inline]
-pub(crate) fn offset_minutes(text: &str) -> Option<i16> {
-    let minutes = match text.trim_start_matches("UTC").split_once(':') {
-        Some((hours, minutes)) => (decimal(hours)?.abs() * 60.0 + decimal(minutes)?).copysign(decimal(hours)?),
-        None => decimal(text)?,
+pub(crate) fn offset_minutes(text: &str, unit: i16) -> Option<i16> {
+    let any_form = || match text.trim_start_matches("UTC").split_once(':') {
+        Some((hours, minutes)) => Some((decimal(hours)?.abs() * 60.0 + decimal(minutes)?).copysign(decimal(hours)?)),
+        None => Some(decimal(text)? * f64::from(unit)),
     };
+    let minutes = text.parse::<i16>().ok().map(|units| f64::from(units) * f64::from(unit)).or_else(any_form)?;
     (minutes.abs() <= WIDEST_OFFSET && f64::from(minutes as i16) == minutes).then_some(minutes as i16)
 }
 
+/// The first day of each month from 1970 to 2099, counted from 1970.
+static MONTH_STARTS: LazyLock<Vec<i32>> = LazyLock::new(|| {
+    let months =
+        (1970..2100).flat_map(|year| (1..=12).filter_map(move |month| NaiveDate::from_ymd_opt(year, month, 1)));
+    months.map(|first| first.to_epoch_days()).collect()
+});
+
+/// Days since 1970. Usual dates are looked up, which takes a fraction of the time of working them out.
+#[inline]
+fn days(year: u32, month: u32, day: u32) -> Option<i32> {
+    if !((1..=9999).contains(&year) && (1..=12).contains(&month) && (1..=31).contains(&day)) {
+        return None;
+    }
+    match year.checked_sub(1970).and_then(|years| MONTH_STARTS.get((years * 12 + month - 1) as usize..)) {
+        Some(&[first, next, ..]) => Some(first + day as i32 - 1).filter(|&days| days < next),
+        _ => Some(NaiveDate::from_ymd_opt(year as i32, month, day)?.to_epoch_days()),
+    }
+}
+
+#[inline]
 fn millis(year: u32, month: u32, day: u32, [hour, minute, second]: [u32; 3]) -> Option<i64> {
-    let date = NaiveDate::from_ymd_opt(year.try_into().ok().filter(|year| (1..=9999).contains(year))?, month, day)?;
+    let days = i64::from(days(year, month, day)?);
     let valid = (hour < 24 && minute < 60 && second <= 60) || [hour, minute, second] == [24, 0, 0];
-    valid.then(|| {
-        i64::from(date.to_epoch_days()) * MILLIS_PER_DAY + i64::from(hour * 3600 + minute * 60 + second) * 1000
-    })
+    valid.then(|| days * MILLIS_PER_DAY + i64::from(hour * 3600 + minute * 60 + second) * 1000)
 }
 
 /// The number that two digits at `at` make.
@@ -288,6 +309,30 @@ mod tests {
         assert_eq!(parse("3.4.2012 18:00:09", DateOrder::Dmy), Some(Time::WallClock(MOMENT)));
         assert_eq!(parse("-46951199", DateOrder::Dmy), Some(Time::Instant(-46_951_199_000)));
         assert_eq!(parse("1/1/1970 12:30 AM", DateOrder::Dmy), Some(Time::WallClock(1_800_000)));
+    }
+
+    #[test]
+    fn days_that_are_looked_up_agree_with_the_calendar() {
+        for (year, month) in (1960..2110).flat_map(|year| (0..14).map(move |month| (year, month))) {
+            for day in 0..33 {
+                let expected = NaiveDate::from_ymd_opt(year as i32, month, day).map(|date| date.to_epoch_days());
+                assert_eq!(days(year, month, day), expected);
+            }
+        }
+    }
+
+    #[test]
+    fn offsets_are_whole_minutes_within_eighteen_hours() {
+        for (text, unit, minutes) in [
+            ("-240", 1, Some(-240)),
+            ("-04:30", 60, Some(-270)),
+            ("5.5", 60, Some(330)),
+            ("5.5", 1, None),
+            ("-240", 60, None),
+            ("1081", 1, None),
+        ] {
+            assert_eq!(offset_minutes(text, unit), minutes, "{text}");
+        }
     }
 
     #[test]

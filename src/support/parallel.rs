@@ -2,20 +2,18 @@
 
 use rayon::prelude::*;
 
-use crate::Result;
-
 /// Items in flight for each thread: enough to even out their sizes, few enough to stay in cache.
 const ITEMS_PER_THREAD: usize = 4;
 
 /// Runs `work` on `items` side by side and hands each result to `merge` in order, so the outcome does not depend on
 /// the number of threads. Reading, working and merging overlap, and only a few items are in memory at a time.
-pub(crate) fn map_in_order<I: Send, O: Send>(
-    mut items: impl Iterator<Item = Result<I>> + Send,
-    work: impl Fn(I) -> Result<O> + Sync,
-    mut merge: impl FnMut(O) -> Result<()> + Send,
-) -> Result<()> {
+pub(crate) fn map_in_order<I: Send, O: Send, E: Send>(
+    mut items: impl Iterator<Item = Result<I, E>> + Send,
+    work: impl Fn(I) -> Result<O, E> + Sync,
+    mut merge: impl FnMut(O) -> Result<(), E> + Send,
+) -> Result<(), E> {
     let batch = ITEMS_PER_THREAD * rayon::current_num_threads();
-    let (mut waiting, mut done): (Vec<Result<I>>, Vec<Result<O>>) = (Vec::new(), Vec::new());
+    let (mut waiting, mut done) = (Vec::<Result<I, E>>::new(), Vec::<Result<O, E>>::new());
     let mut ended = false;
     while !(ended && waiting.is_empty() && done.is_empty()) {
         let read = || {

@@ -2,14 +2,19 @@
 
 use std::cell::Cell;
 use std::fs::File;
+use std::io::BufWriter;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use polars::prelude::*;
-use polars_parquet::write::{CompressionOptions, Encoding, FileWriter, Version, WriteOptions, row_group_iter};
+use polars_parquet::write::{
+    CompressedPage, CompressionOptions, DynIter, DynStreamingIterator, Encoding, FileWriter, ParquetType, Version,
+    WriteOptions, array_to_columns, compress, fallible_streaming_iterator,
+};
 
 use super::files;
+use super::parallel::map_in_order;
 use super::strings::Strings;
 use crate::error::At;
 use crate::{Error, Result};
@@ -30,23 +35,46 @@ where
 
 /// Plain encoding under Snappy. polars' own writer tries a dictionary for every column, which takes several times as
 /// long and gains little on ids and coordinates.
-pub(crate) fn write(path: &Path, columns: Vec<Column>) -> Result<()> {
-    let frame = DataFrame::new_infer_height(columns).at(path)?;
-    let options = WriteOptions {
+fn options() -> WriteOptions {
+    WriteOptions {
         statistics: StatisticsOptions::empty(),
         version: Version::V1,
         compression: CompressionOptions::Snappy,
         data_page_size: None,
-    };
-    let write = |out: &mut dyn std::io::Write| {
-        let mut writer = FileWriter::try_new(out, frame.schema().to_arrow(CompatLevel::newest()), options)?;
-        for first in (0..frame.height()).step_by(ROW_GROUP) {
-            for rows in frame.slice(first as i64, ROW_GROUP).iter_chunks(CompatLevel::newest(), false) {
-                let (encodings, fields) =
-                    (vec![vec![Encoding::Plain]; frame.width()], writer.parquet_schema().fields().to_vec());
-                writer.write(rows.len() as u64, row_group_iter(rows, encodings.into(), fields, options))?;
-            }
-        }
+    }
+}
+
+fn pages(column: &Column, field: &ParquetType) -> PolarsResult<Vec<CompressedPage>> {
+    let array = column.as_materialized_series().rechunk().to_arrow(0, CompatLevel::newest());
+    let pages = array_to_columns(array, field.clone(), options(), &[Encoding::Plain])?.into_iter().flatten();
+    pages.map(|page| Ok(compress(page?, Vec::new(), options().compression)?)).collect()
+}
+
+/// Writes the table that `columns` makes of `rows`. Row groups are made and compressed side by side, so only a few are
+/// ever in memory.
+pub(crate) fn write<R: Send>(
+    path: &Path,
+    mut rows: impl Iterator<Item = R> + Send,
+    columns: impl Fn(&[R]) -> Vec<Column> + Sync,
+) -> Result<()> {
+    let schema = DataFrame::new_infer_height(columns(&[])).at(path)?.schema().to_arrow(CompatLevel::newest());
+    let groups = std::iter::from_fn(|| {
+        let mut group = Vec::from_iter([rows.next()?]);
+        group.reserve_exact(rows.size_hint().1.map_or(ROW_GROUP, |most| most.min(ROW_GROUP)));
+        group.extend(rows.by_ref().take(ROW_GROUP - 1));
+        Some(Ok(group))
+    });
+    let write = |out: &mut BufWriter<File>| {
+        let mut writer = FileWriter::try_new(out, schema, options())?;
+        let fields = writer.parquet_schema().fields().to_vec();
+        let encode = |group: Vec<R>| {
+            let columns = columns(&group).into_iter().zip(&fields).map(|(column, field)| pages(&column, field));
+            Ok((group.len() as u64, columns.collect::<PolarsResult<Vec<_>>>()?))
+        };
+        map_in_order(groups, encode, |(height, columns)| {
+            let pages = columns.iter().map(|pages| fallible_streaming_iterator::convert(pages.iter().map(Ok)));
+            writer.write(height, DynIter::new(pages.map(|pages| Ok(DynStreamingIterator::new(pages)))))
+        })?;
         writer.end(None).map(drop)
     };
     files::write_with(path, |out| write(out).map_err(std::io::Error::other))

@@ -1,10 +1,5 @@
 //! Many short strings in one buffer.
 
-use std::hash::BuildHasher;
-
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-
 /// A list of strings without an allocation for each.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Strings {
@@ -13,6 +8,7 @@ pub(crate) struct Strings {
 }
 
 impl Strings {
+    #[inline]
     pub fn push(&mut self, string: &str) -> u32 {
         self.text.push_str(string);
         self.ends.push(self.text.len());
@@ -20,9 +16,26 @@ impl Strings {
     }
 
     #[inline]
-    pub fn get(&self, index: u32) -> &str {
+    fn span(&self, index: u32) -> std::ops::Range<usize> {
         let index = index as usize;
-        &self.text[if index == 0 { 0 } else { self.ends[index - 1] }..self.ends[index]]
+        (if index == 0 { 0 } else { self.ends[index - 1] })..self.ends[index]
+    }
+
+    #[inline]
+    pub fn get(&self, index: u32) -> &str {
+        &self.text[self.span(index)]
+    }
+
+    /// The same as `get`, without a look at the text itself.
+    #[inline]
+    pub fn bytes(&self, index: u32) -> &[u8] {
+        &self.text.as_bytes()[self.span(index)]
+    }
+
+    /// The index of the last string, if that is `string`.
+    #[inline]
+    pub fn repeats(&self, string: &str) -> Option<u32> {
+        (self.len() as u32).checked_sub(1).filter(|&last| self.bytes(last).iter().copied().eq(string.bytes()))
     }
 
     pub fn len(&self) -> usize {
@@ -45,72 +58,5 @@ impl<S: AsRef<str>> FromIterator<S> for Strings {
             strings.push(item.as_ref());
         }
         strings
-    }
-}
-
-/// Numbers distinct strings in the order they are first seen.
-#[derive(Debug, Default)]
-pub(crate) struct Interner {
-    pub strings: Strings,
-    /// Part of each string's hash is kept, so growing the table does not touch the strings.
-    table: HashTable<(u32, u32)>,
-    hasher: foldhash::fast::RandomState,
-    /// Most ids are numbers, which are found by their value without a look at their text.
-    numbers: foldhash::HashMap<u32, u32>,
-}
-
-/// The value of up to nine digits. No two texts have the same, so `007` has none.
-#[inline]
-fn number(string: &str) -> Option<u32> {
-    let digit = |value: u32, byte: u8| byte.is_ascii_digit().then(|| value * 10 + u32::from(byte - b'0'));
-    if string.len() <= 9 && matches!(string.as_bytes(), [b'1'..=b'9', ..]) {
-        string.bytes().try_fold(0, digit)
-    } else {
-        None
-    }
-}
-
-/// The table reads both ends of a hash.
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
-
-impl Interner {
-    #[inline]
-    pub fn intern(&mut self, string: &str) -> u32 {
-        if let Some(number) = number(string) {
-            return *self.numbers.entry(number).or_insert_with(|| self.strings.push(string));
-        }
-        let hash = self.hasher.hash_one(string) as u32;
-        let same = |&(other, index): &(u32, u32)| other == hash && self.strings.get(index) == string;
-        match self.table.entry(spread(hash), same, |entry| spread(entry.0)) {
-            Entry::Occupied(entry) => entry.get().1,
-            Entry::Vacant(entry) => entry.insert((hash, self.strings.push(string))).get().1,
-        }
-    }
-
-    /// The same, and quicker if `string` is the newest one, as in a column that repeats itself.
-    #[inline]
-    pub fn intern_repeated(&mut self, string: &str) -> u32 {
-        match (self.strings.len() as u32).checked_sub(1) {
-            Some(newest) if self.strings.get(newest).bytes().eq(string.bytes()) => newest,
-            _ => self.intern(string),
-        }
-    }
-
-    pub fn find(&self, string: &str) -> Option<u32> {
-        if let Some(number) = number(string) {
-            return self.numbers.get(&number).copied();
-        }
-        let hash = self.hasher.hash_one(string) as u32;
-        self.table.find(spread(hash), |entry| self.strings.get(entry.1) == string).map(|entry| entry.1)
-    }
-
-    /// Interns all of `strings`, and returns their numbers.
-    pub fn absorb(&mut self, strings: &Strings) -> Vec<u32> {
-        // In a large table each look-up misses the cache. In a loop that does nothing else, the misses overlap.
-        let numbers: Vec<Option<u32>> = strings.iter().map(number).collect();
-        let known: Vec<Option<u32>> = numbers.into_iter().map(|number| self.numbers.get(&number?).copied()).collect();
-        strings.iter().zip(known).map(|(string, known)| known.unwrap_or_else(|| self.intern(string))).collect()
     }
 }

@@ -19,8 +19,8 @@ use crate::graph::{Area, BoundingBox, LonLat, Millimetres, NodeId, Seconds};
 use crate::ingest::terms::each_term;
 use crate::query::{LcmsrQuery, McopsQuery, Query, SersQuery, Shelf};
 use crate::search::{Catalogue, Settings};
+use crate::support::interner::Interner;
 use crate::support::keys;
-use crate::support::strings::Interner;
 use crate::{Error, Result};
 
 /// The most keywords that a query may be drawn with.

@@ -14,7 +14,7 @@ use super::streets::{Streets, Way, position};
 use crate::Result;
 use crate::ingest::osm::GENERATOR;
 use crate::support::files;
-use crate::support::strings::Interner;
+use crate::support::interner::Interner;
 
 const OBJECTS_PER_BLOCK: usize = 8000;
 

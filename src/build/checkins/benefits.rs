@@ -37,13 +37,15 @@ pub(super) fn by_class(
     let class_of: Vec<Option<usize>> =
         names.iter().map(|name| classes.iter().position(|class| Some(class) == name.as_ref())).collect();
 
-    let mut turnstiles: Vec<Turnstile> = classes.iter().map(|_| Turnstile::new(visits.stops.ids.len())).collect();
-    let (mut uncategorised, mut unplaced) = (0, 0);
-    visits.trails.rows().for_each(|row| match class_of[row.label as usize] {
-        Some(class) => turnstiles[class].pass(row.venue as usize, row.user),
-        None if visits.labels[row.label as usize].is_empty() => uncategorised += 1,
-        None => unplaced += 1,
-    });
+    let nodes = visits.stops.ids.len();
+    let (mut counts, mut uncategorised, mut unplaced) = (vec![vec![0; nodes]; classes.len()], 0, 0);
+    for share in &visits.shares {
+        match class_of[share.value as usize] {
+            Some(class) => counts[class][share.node as usize] += share.checkins,
+            None if visits.labels[share.value as usize].is_empty() => uncategorised += share.checkins as usize,
+            None => unplaced += share.checkins as usize,
+        }
+    }
     ledger.count("checkins_without_category", uncategorised);
     ledger.count("checkins_with_unplaced_category", unplaced);
     if uncategorised + unplaced == visits.trails.len().max(1) {
@@ -51,10 +53,24 @@ pub(super) fn by_class(
             if unplaced > 0 { "give their tree with --category-tree" } else { "borrow categories with --places" };
         ledger.warn(format!("no check-in has a class, so every route scores 0; {advice}"));
     }
-    let benefits = |turnstile: Turnstile| {
-        let counts = if measure == Measure::Checkins { turnstile.checkins } else { turnstile.visitors };
+    if measure == Measure::Visitors {
+        counts = visitors(visits, &class_of, classes.len());
+    }
+    let benefits = |counts: Vec<u32>| {
         let most = f64::from(counts.iter().copied().fold(1, u32::max));
         counts.into_iter().map(|count| f64::from(count) / most).collect()
     };
-    Ok((classes, turnstiles.into_iter().map(benefits).collect()))
+    Ok((classes, counts.into_iter().map(benefits).collect()))
+}
+
+/// The distinct users of each class at each node.
+fn visitors(visits: &Visits, class_of: &[Option<usize>], classes: usize) -> Vec<Vec<u32>> {
+    let mut turnstiles = vec![vec![Turnstile::default(); visits.stops.ids.len()]; classes];
+    let sites = &visits.trails.sites;
+    visits.trails.rows().for_each(|row| {
+        if let Some(class) = class_of[sites.describe(row.site).label as usize] {
+            turnstiles[class][sites.venue(row.site) as usize].pass(row.user);
+        }
+    });
+    turnstiles.into_iter().map(|class| class.iter().map(|turnstile| turnstile.visitors).collect()).collect()
 }

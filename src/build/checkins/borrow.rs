@@ -9,7 +9,7 @@ use rstar::primitives::GeomWithData;
 use super::venues::Visits;
 use crate::Result;
 use crate::build::{places, warn_if_swapped};
-use crate::graph::{BoundingBox, LonLat};
+use crate::graph::{BoundingBox, LonLat, NodeId};
 use crate::ingest::categories::Classifier;
 use crate::ingest::ledger::Ledger;
 use crate::ingest::places::Place;
@@ -73,17 +73,18 @@ pub(super) fn categories(
     let points = places.iter().enumerate().map(|(index, place)| GeomWithData::new(place.0.at.in_space(), index));
     let lenders = Lenders { tree: RTree::bulk_load(points.collect()), places };
 
-    let Visits { trails, labels, stops } = visits;
+    let Visits { trails, labels, shares, stops, .. } = visits;
     let mut has_own = vec![false; stops.ids.len()];
-    trails.rows().for_each(|row| has_own[row.venue as usize] |= !labels[row.label as usize].is_empty());
+    shares.iter().for_each(|share| has_own[share.node as usize] |= !labels[share.value as usize].is_empty());
     let loan =
         |node: usize| lenders.find(stops.positions[node].filter(|_| !has_own[node])?, stops.names.get(node as u32));
     let loans: Vec<Option<(usize, bool)>> = (0..has_own.len()).into_par_iter().map(loan).collect();
     let first_lent = labels.len();
     labels.extend(lenders.places.into_iter().map(|place| place.0.label));
-    trails
-        .rows_mut()
-        .for_each(|row| row.label = loans[row.venue as usize].map_or(row.label, |loan| (first_lent + loan.0) as u32));
+    // A venue that is no longer a node has a number beyond them all.
+    let lent = |node: NodeId| Some((first_lent + (*loans.get(node as usize)?)?.0) as u32);
+    trails.sites.relabel(lent);
+    shares.iter_mut().for_each(|share| share.value = lent(share.node).unwrap_or(share.value));
     let [by_name, by_distance] =
         [true, false].map(|named| loans.iter().flatten().filter(|loan| loan.1 == named).count());
     ledger.count("borrowed_by_name", by_name);

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use tzf_rs::EmbeddedFinder;
 
 use crate::graph::LonLat;
-use crate::ingest::checkins::{Checkin, Checkins, NO_OFFSET};
+use crate::ingest::checkins::{Checkin, Checkins, Sites, Stamp};
 use crate::ingest::ledger::Ledger;
 use crate::ingest::times::MILLIS_PER_DAY;
 use crate::{Error, Result};
@@ -103,29 +103,34 @@ impl Clock {
     }
 
     /// How far a row's local time is ahead of UTC, in milliseconds.
-    fn offset(&self, row: &Checkin, zones: &mut Zones) -> i64 {
-        if self.given.is_none() && row.offset != NO_OFFSET {
-            return i64::from(row.offset) * 60_000;
+    #[inline]
+    fn offset(&self, row: &Checkin, sites: &Sites, zones: &mut Zones) -> i64 {
+        if let Some(minutes) = row.stamp.offset().filter(|_| self.given.is_none()) {
+            return i64::from(minutes) * 60_000;
         }
-        let zone = self.given.unwrap_or_else(|| zones.at(row.at));
+        let (zone, time) = (self.given.unwrap_or_else(|| zones.at(sites.describe(row.site).at)), row.stamp.millis());
         // A repeated hour is taken as the first; a skipped one as if the clock had not yet been put forward.
-        match row.wall_clock.then(|| zone.offset_from_local_datetime(&naive(row.time)).earliest()) {
-            None => zones.offset(zone, row.time),
+        match row.stamp.is_wall_clock().then(|| zone.offset_from_local_datetime(&naive(time)).earliest()) {
+            None => zones.offset(zone, time),
             Some(Some(offset)) => millis(offset),
-            Some(None) => zones.offset(zone, row.time - MILLIS_PER_DAY),
+            Some(None) => zones.offset(zone, time - MILLIS_PER_DAY),
         }
     }
 
     /// A row's local day, counted from 1970.
-    pub fn day(&self, row: &Checkin, zones: &mut Zones) -> i64 {
-        (row.time + self.offset(row, zones)).div_euclid(MILLIS_PER_DAY)
+    #[inline]
+    pub fn day(&self, row: &Checkin, sites: &Sites, zones: &mut Zones) -> i64 {
+        (row.stamp.millis() + self.offset(row, sites, zones)).div_euclid(MILLIS_PER_DAY)
     }
 
     /// Turns wall-clock times into instants, and enters where local time comes from.
     pub fn settle(&self, file: &mut Checkins, path: &Path, ledger: &mut Ledger) {
         let wall_clock = file.batches.par_iter_mut().map_init(Zones::default, |zones, rows| {
-            let settle = |row: &mut Checkin| (row.time, row.wall_clock) = (row.time - self.offset(row, zones), false);
-            rows.iter_mut().filter(|row| row.wall_clock).map(settle).count()
+            let settle = |row: &mut Checkin| {
+                let instant = row.stamp.millis() - self.offset(row, &file.sites, zones);
+                row.stamp = Stamp::new(instant, row.stamp.offset(), false);
+            };
+            rows.iter_mut().filter(|row| row.stamp.is_wall_clock()).map(settle).count()
         });
         if wall_clock.sum::<usize>() > 0 {
             ledger.guess(path, "times without a zone read as local wall-clock time");
@@ -133,7 +138,10 @@ impl Clock {
         let source = match (self.given, file.batches.iter().flatten().next()) {
             (Some(zone), _) => format!("in {zone}"),
             (None, Some(row)) if !file.has_offsets => {
-                format!("by the zone at the coordinates, first {}", Zones::default().at(row.at))
+                format!(
+                    "by the zone at the coordinates, first {}",
+                    Zones::default().at(file.sites.describe(row.site).at)
+                )
             }
             (None, Some(_)) => "by the offset column".to_owned(),
             (None, None) => return,

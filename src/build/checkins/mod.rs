@@ -9,22 +9,20 @@ mod venues;
 
 use std::path::{Path, PathBuf};
 
-use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Recipe;
 use crate::Result;
+use crate::dataset::checkins::Contents;
 use crate::dataset::staging::Written;
-use crate::graph::{BoundingBox, Graph, Seconds};
+use crate::graph::{BoundingBox, Seconds};
+use crate::ingest::checkins::{self, Merger};
 use crate::ingest::ledger::{Ledger, Reason};
-use crate::ingest::places::Place;
-use crate::ingest::table::values::join_key;
 use crate::ingest::table::{ReadOptions, Table};
-use crate::ingest::{checkins, places};
-use crate::search::sers::Network;
 use benefits::Measure;
 use clock::{Clock, Day};
 use trails::Trails;
+use venues::Census;
 
 /// Build a check-in graph, for `sers`
 #[derive(Clone, Debug, clap::Args, Serialize, Deserialize)]
@@ -84,7 +82,7 @@ pub(crate) struct CheckinsRecipe {
 }
 
 impl Recipe for CheckinsRecipe {
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
 
     fn inputs(&mut self) -> Vec<(&'static str, &mut PathBuf)> {
         let mut inputs = vec![("checkins", &mut self.input)];
@@ -101,7 +99,7 @@ impl Recipe for CheckinsRecipe {
     fn make(&self, folder: &Path, ledger: &mut Ledger) -> Result<Written> {
         let clock = Clock::new(self.timezone.as_deref())?;
         let listed = self.read_venues(ledger)?;
-        let (mut file, tally) = checkins::read(&self.input, &self.read, listed.as_ref(), self.bbox, ledger)?;
+        let (mut file, tally) = checkins::read(&self.input, &self.read, listed, self.bbox, ledger)?;
         ledger.enter(&self.input, tally);
         clock.settle(&mut file, &self.input, ledger);
 
@@ -112,27 +110,34 @@ impl Recipe for CheckinsRecipe {
         let (kept, rare_rows) = trails.keep_venues(&file.venues, self.min_checkins);
         ledger.rows.drop(Reason::RareVenue, rare_rows);
 
-        let (edges, moves) = moves::edges(&trails, &clock, self.min_gap, self.max_out_degree, ledger);
-        let mut visits = venues::summarise(trails, &kept, &file, listed.as_ref(), ledger);
+        let (moves, census) = rayon::join(|| moves::find(&trails, &clock, self.min_gap), || Census::take(&trails));
+        let edges = moves::edges(moves, kept.len(), self.max_out_degree, ledger);
+        ledger.count("users", trails.users());
+        ledger.count("venues_read", file.visited);
+        ledger.count("checkins", trails.len());
+        if self.venues.is_some() && !kept.is_empty() && !kept.iter().any(|&venue| file.venues.is_listed(venue)) {
+            ledger.warn("the file given with --venues lists none of the venues; do the two files use the same ids?");
+        }
+        let mut visits = venues::summarise(trails, census, &kept, file, ledger);
         borrow::categories(&mut visits, &self.places, &self.read, ledger)?;
         let (classes, benefits) =
             benefits::by_class(&visits, self.category_tree.as_deref(), self.class_level, self.benefit, ledger)?;
-        let network = Network::new(Graph::directed(kept.len(), edges), benefits, &self.tau);
-        self.warn_if_empty(&network, ledger);
-        crate::dataset::checkins::write(folder, &visits.venues(), &moves, &classes, &network)
+        self.warn_if_empty(kept.len(), edges.iter().map(Vec::len).sum(), ledger);
+        // Taking the venues frees the check-ins, whose memory the staircases then take.
+        Contents { venues: visits.venues(), edges, classes, benefits }.write(folder, &self.tau)
     }
 }
 
 impl CheckinsRecipe {
-    fn read_venues(&self, ledger: &mut Ledger) -> Result<Option<HashMap<String, Place>>> {
+    fn read_venues(&self, ledger: &mut Ledger) -> Result<Option<Merger>> {
         let Some(path) = &self.venues else { return Ok(None) };
-        let (places, tally) = places::read(Table::open(path, &self.read)?, true, self.bbox, ledger)?;
+        let (list, tally) = Merger::with_list(Table::open(path, &self.read)?, self.bbox, ledger)?;
         ledger.enter_side("venue", path, tally);
-        Ok(Some(places.into_iter().rev().map(|place| (join_key(&place.id).to_owned(), place)).collect()))
+        Ok(Some(list))
     }
 
-    fn warn_if_empty(&self, network: &Network, ledger: &mut Ledger) {
-        if network.graph.node_count() == 0 {
+    fn warn_if_empty(&self, nodes: usize, edges: usize, ledger: &mut Ledger) {
+        if nodes == 0 {
             let cause = match ledger.rows.dropped.iter().max_by_key(|dropped| dropped.1).map(|dropped| dropped.0) {
                 Some(Reason::OutsideBbox) => "the check-ins lie outside --bbox (W,S,E,N: longitude first)".to_owned(),
                 Some(Reason::OutsideDates) => "the check-ins lie outside --since and --until".to_owned(),
@@ -140,7 +145,7 @@ impl CheckinsRecipe {
                 _ => format!("no venue has the {} check-ins of --min-checkins", self.min_checkins),
             };
             ledger.warn(format!("nothing is left, so the graph is empty: {cause}"));
-        } else if network.graph.edges().is_empty() {
+        } else if edges == 0 {
             ledger.warn(format!(
                 "the graph has no edges: nobody is at two venues on one day more than {} apart",
                 self.min_gap

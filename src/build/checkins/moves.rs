@@ -6,48 +6,68 @@ use rayon::prelude::*;
 
 use super::clock::{Clock, Zones};
 use super::trails::Trails;
-use crate::graph::{Cost, Edge, NodeId, Seconds};
+use crate::dataset::checkins::Passage;
+use crate::graph::{Cost, NodeId, Seconds};
 use crate::ingest::checkins::Checkin;
 use crate::ingest::ledger::Ledger;
 use crate::ingest::times::MILLIS_PER_DAY;
+use crate::support::counting_sort::sort_in_ranges;
 
 /// No two moments further apart share a date, even across the date line.
 const LONGEST_DAY: i64 = 3 * MILLIS_PER_DAY;
 
-/// The edges in order, and how many moves each has.
-pub(super) fn edges(
-    trails: &Trails,
-    clock: &Clock,
-    min_gap: Seconds,
-    cap: Option<usize>,
-    ledger: &mut Ledger,
-) -> (Vec<Edge>, Vec<u32>) {
+#[derive(Clone, Copy)]
+pub(super) struct Move {
+    from: NodeId,
+    to: NodeId,
+    millis: u32,
+}
+
+/// The moves, in parts.
+pub(super) fn find(trails: &Trails, clock: &Clock, min_gap: Seconds) -> Vec<Vec<Move>> {
     let min_gap = i64::try_from(min_gap.0.saturating_mul(1000)).unwrap_or(i64::MAX);
-    let add_moves = |(mut moves, mut zones): (Vec<(NodeId, NodeId, u32)>, Zones), trail: &[Checkin]| {
-        for [from, to] in trail.array_windows() {
-            let gap = to.time - from.time;
-            let may_be_move = from.venue != to.venue && gap > min_gap && gap < LONGEST_DAY;
-            if may_be_move && clock.day(from, &mut zones) == clock.day(to, &mut zones) {
-                moves.push((from.venue, to.venue, gap as u32));
-            }
-        }
-        (moves, zones)
+    let sites = &trails.sites;
+    let moves_in = |zones: &mut Zones, rows: &[Checkin]| {
+        let as_move = |[from, to]: &[Checkin; 2]| {
+            let gap = to.stamp.millis() - from.stamp.millis();
+            let [start, end] = [from, to].map(|row| sites.venue(row.site));
+            let may_be_move = from.user == to.user && start != end && gap > min_gap && gap < LONGEST_DAY;
+            let is_move = may_be_move && clock.day(from, sites, zones) == clock.day(to, sites, zones);
+            is_move.then_some(Move { from: start, to: end, millis: gap as u32 })
+        };
+        rows.array_windows().filter_map(as_move).collect()
     };
-    let mut moves: Vec<_> = trails.by_user().fold(Default::default, add_moves).flat_map_iter(|found| found.0).collect();
-    ledger.count("moves", moves.len());
-    moves.par_sort_unstable_by_key(|&(from, to, _)| u64::from(from) << 32 | u64::from(to));
-    let edges = moves.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(|same| {
-        let (millis, count) = (same.iter().map(|gap| Cost::from(gap.2)).sum::<Cost>(), same.len() as Cost);
-        // The mean gap in whole seconds, a half rounding up.
-        let cost = ((millis + 500 * count) / (1000 * count)).max(1);
-        (Edge { source: same[0].0, target: same[0].1, cost }, count as u32)
-    });
-    let mut edges: Vec<(Edge, u32)> = edges.collect();
-    if let Some(cap) = cap {
-        ledger.count("edges_before_cap", edges.len());
-        edges.par_sort_unstable_by_key(|&(edge, moves)| (edge.source, Reverse(moves), edge.cost, edge.target));
-        edges = edges.chunk_by(|a, b| a.0.source == b.0.source).flat_map(|out| out.iter().take(cap)).copied().collect();
-        edges.par_sort_unstable_by_key(|(edge, _)| (edge.source, edge.target));
+    trails.parts().map_init(Zones::default, moves_in).collect()
+}
+
+/// The edges in order, in parts.
+pub(super) fn edges(moves: Vec<Vec<Move>>, nodes: usize, cap: Option<usize>, ledger: &mut Ledger) -> Vec<Vec<Passage>> {
+    ledger.count("moves", moves.iter().map(Vec::len).sum::<usize>());
+    let ranges = sort_in_ranges(moves, nodes, |found| found.from, |moves| join(moves, cap));
+    if cap.is_some() {
+        ledger.count("edges_before_cap", ranges.iter().map(|range| range.1).sum::<usize>());
     }
-    edges.into_iter().unzip()
+    ranges.into_iter().map(|range| range.0).collect()
+}
+
+/// The edges of moves that are in the order of their starts, and how many there would be without the cap.
+fn join(mut moves: Vec<Move>, cap: Option<usize>) -> (Vec<Passage>, usize) {
+    let (mut edges, mut out, mut uncapped) = (Vec::with_capacity(moves.len()), Vec::new(), 0);
+    for moves in moves.chunk_by_mut(|a, b| a.from == b.from) {
+        moves.sort_unstable_by_key(|found| found.to);
+        out.extend(moves.chunk_by(|a, b| a.to == b.to).map(|same| {
+            let (millis, count) = (same.iter().map(|found| Cost::from(found.millis)).sum::<Cost>(), same.len() as Cost);
+            // The mean gap in whole seconds, a half rounding up.
+            let seconds = ((millis + 500 * count) / (1000 * count)).max(1) as u32;
+            Passage { source: same[0].from, target: same[0].to, seconds, moves: count as u32 }
+        }));
+        uncapped += out.len();
+        if let Some(cap) = cap.filter(|&cap| cap < out.len()) {
+            out.sort_unstable_by_key(|edge| (Reverse(edge.moves), edge.seconds, edge.target));
+            out.truncate(cap);
+            out.sort_unstable_by_key(|edge| edge.target);
+        }
+        edges.append(&mut out);
+    }
+    (edges, uncapped)
 }

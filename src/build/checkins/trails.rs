@@ -4,13 +4,14 @@ use rayon::prelude::*;
 
 use super::clock::{Clock, Day, Zones};
 use crate::graph::NodeId;
-use crate::ingest::checkins::{Checkin, Checkins};
-use crate::support::strings::Strings;
+use crate::ingest::checkins::{Checkin, Checkins, Directory, Sites};
+use crate::support::counting_sort::sort_in_ranges;
 
 /// Each user's check-ins together, by instant and then by venue id as text. Rows that tie keep the file's order.
 pub(super) struct Trails {
     /// Each holds all the rows of its users, so the parts are worked on side by side.
     parts: Vec<Vec<Checkin>>,
+    pub sites: Sites,
 }
 
 fn same_user(a: &Checkin, b: &Checkin) -> bool {
@@ -30,39 +31,30 @@ fn mend(batches: Vec<Vec<Checkin>>) -> Vec<Vec<Checkin>> {
     parts
 }
 
-/// For any other file: deals the users out to as many parts as there are batches.
-fn deal(batches: Vec<Vec<Checkin>>) -> Vec<Vec<Checkin>> {
-    let (count, mut sizes) = (batches.len(), vec![0; batches.len()]);
-    batches.iter().flatten().for_each(|row| sizes[row.user as usize % count] += 1);
-    let mut parts: Vec<Vec<Checkin>> = sizes.into_iter().map(Vec::with_capacity).collect();
-    batches.into_iter().flatten().for_each(|row| parts[row.user as usize % count].push(row));
-    parts.par_iter_mut().for_each(|part| part.sort_by_key(|row| row.user));
-    parts
-}
-
 impl Trails {
-    /// Takes the rows out of `file`.
+    /// Takes the rows and their sites out of `file`.
     pub fn in_order(file: &mut Checkins) -> Self {
-        let batches = std::mem::take(&mut file.batches);
-        // Users are numbered as they first appear.
+        let (batches, sites) = (std::mem::take(&mut file.batches), std::mem::take(&mut file.sites));
+        let is_grouped = batches.iter().flatten().is_sorted_by_key(|row| row.user);
         let mut parts =
-            if batches.iter().flatten().is_sorted_by_key(|row| row.user) { mend(batches) } else { deal(batches) };
-        let id = |row: &Checkin| file.venues.get(row.venue);
-        let order = |a: &Checkin, b: &Checkin| a.time.cmp(&b.time).then_with(|| id(a).cmp(id(b)));
+            if is_grouped { mend(batches) } else { sort_in_ranges(batches, file.users, |row| row.user, |rows| rows) };
+        let id = |row: &Checkin| file.venues.id(sites.venue(row.site));
+        let order = |a: &Checkin, b: &Checkin| a.stamp.millis().cmp(&b.stamp.millis()).then_with(|| id(a).cmp(id(b)));
         parts.par_iter_mut().for_each(|part| part.chunk_by_mut(same_user).for_each(|trail| trail.sort_by(order)));
-        Trails { parts }
+        Trails { parts, sites }
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &Checkin> + Clone {
         self.parts.iter().flatten()
     }
 
-    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut Checkin> {
-        self.parts.iter_mut().flatten()
+    /// Runs of rows, each with all those of its users.
+    pub fn parts(&self) -> impl ParallelIterator<Item = &[Checkin]> {
+        self.parts.par_iter().map(Vec::as_slice)
     }
 
-    pub fn by_user(&self) -> impl ParallelIterator<Item = &[Checkin]> {
-        self.parts.par_iter().flat_map_iter(|part| part.chunk_by(same_user))
+    pub fn users(&self) -> usize {
+        self.parts().map(|part| part.chunk_by(same_user).count()).sum()
     }
 
     pub fn len(&self) -> usize {
@@ -70,9 +62,9 @@ impl Trails {
     }
 
     /// Applies a filter to each part, and returns how many rows it dropped.
-    fn dropping(&mut self, filter: impl Fn(&mut Vec<Checkin>) + Send + Sync) -> u64 {
+    fn dropping(&mut self, filter: impl Fn(&mut Vec<Checkin>, &Sites) + Send + Sync) -> u64 {
         let before = self.len();
-        self.parts.par_iter_mut().for_each(filter);
+        self.parts.par_iter_mut().for_each(|rows| filter(rows, &self.sites));
         (before - self.len()) as u64
     }
 
@@ -81,36 +73,56 @@ impl Trails {
             return 0;
         }
         let days = since.map_or(i64::MIN, Day::number)..=until.map_or(i64::MAX, Day::number);
-        self.dropping(|rows| {
+        self.dropping(|rows, sites| {
             let mut zones = Zones::default();
-            rows.retain(|row| days.contains(&clock.day(row, &mut zones)));
+            rows.retain(|row| days.contains(&clock.day(row, sites, &mut zones)));
         })
     }
 
     pub fn drop_duplicates(&mut self) -> u64 {
-        self.dropping(|rows| rows.dedup_by_key(|row| (row.user, row.time, row.venue)))
+        self.dropping(|rows, sites| rows.dedup_by_key(|row| (row.user, row.stamp.millis(), sites.venue(row.site))))
     }
 
     /// Drops each check-in that is too far from its user's last kept one.
     pub fn drop_faster_than(&mut self, km_per_hour: f64) -> u64 {
         let metres_per_milli = km_per_hour / 3600.0;
-        let too_fast = |row: &Checkin, last: &Checkin| {
-            row.at.metres_to(last.at) > metres_per_milli * (row.time - last.time) as f64
-        };
-        self.dropping(|rows| rows.dedup_by(|row, last| same_user(row, last) && too_fast(row, last)))
+        self.dropping(|rows, sites| {
+            let too_fast = |row: &Checkin, last: &Checkin| {
+                let metres = sites.describe(row.site).at.metres_to(sites.describe(last.site).at);
+                metres > metres_per_milli * (row.stamp.millis() - last.stamp.millis()) as f64
+            };
+            rows.dedup_by(|row, last| same_user(row, last) && too_fast(row, last));
+        })
     }
 
     /// Keeps the venues with enough check-ins, and renumbers them as nodes in the order of their ids. Returns each
     /// node's former number, and how many rows were dropped.
-    pub fn keep_venues(&mut self, ids: &Strings, least: u32) -> (Vec<u32>, u64) {
-        let mut counts = vec![0u32; ids.len()];
-        self.rows().for_each(|row| counts[row.venue as usize] += 1);
-        let mut kept: Vec<u32> =
-            (0..).zip(counts).filter(|venue| venue.1 >= least.max(1)).map(|venue| venue.0).collect();
-        kept.par_sort_unstable_by_key(|&venue| ids.get(venue));
-        let mut nodes: Vec<Option<NodeId>> = vec![None; ids.len()];
-        (0..).zip(&kept).for_each(|(node, &venue)| nodes[venue as usize] = Some(node));
-        let renumber = |row: &mut Checkin| nodes[row.venue as usize].map(|node| row.venue = node).is_some();
-        (kept, self.dropping(|rows| rows.retain_mut(renumber)))
+    pub fn keep_venues(&mut self, venues: &Directory, least: u32) -> (Vec<u32>, u64) {
+        const RARE: NodeId = NodeId::MAX;
+        let mut counts = vec![0u32; venues.len()];
+        self.rows().for_each(|row| counts[self.sites.venue(row.site) as usize] += 1);
+        // Most ids differ in their first bytes, which are sorted without a look at the rest.
+        let key = |venue| {
+            let id = venues.id(venue);
+            (id.bytes().chain([0; 8]).take(8).fold(0, |start, byte| start << 8 | u64::from(byte)), id, venue)
+        };
+        let mut kept: Vec<_> = (0..).zip(&counts).filter(|venue| *venue.1 >= least.max(1)).map(|v| key(v.0)).collect();
+        kept.par_sort_unstable();
+        let kept: Vec<u32> = kept.into_iter().map(|key| key.2).collect();
+        let mut nodes = counts;
+        nodes.fill(RARE);
+        (0..).zip(&kept).for_each(|(node, &venue)| nodes[venue as usize] = node);
+        let dropped = self.dropping(|rows, sites| {
+            // Looked up in a loop of their own, so that no branch waits for one.
+            let found: Vec<NodeId> = rows.iter().map(|row| nodes[sites.venue(row.site) as usize]).collect();
+            let mut length = 0;
+            for (index, node) in found.into_iter().enumerate() {
+                rows[length] = Checkin { site: rows[index].site.renumbered(node), ..rows[index] };
+                length += usize::from(node != RARE);
+            }
+            rows.truncate(length);
+        });
+        self.sites.renumber(&kept, &nodes);
+        (kept, dropped)
     }
 }

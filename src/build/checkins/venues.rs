@@ -1,116 +1,133 @@
 //! What the check-ins say of each venue: where it is, what it is, and who came.
 
-use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::trails::Trails;
 use crate::dataset::checkins::Venues;
 use crate::dataset::stops::Stops;
-use crate::graph::NodeId;
+use crate::graph::{LonLat, NodeId};
 use crate::ingest::categories::Label;
-use crate::ingest::checkins::{Checkin, Checkins};
+use crate::ingest::checkins::{Checkins, Description, Site, Sites};
 use crate::ingest::ledger::Ledger;
-use crate::ingest::places::Place;
-use crate::ingest::table::values::join_key;
 
 /// South of here is only Antarctica, which is where swapping puts the Americas.
 const SOUTHERNMOST_CITY: f64 = -60.0;
+
+/// How many of a node's check-ins have some value.
+#[derive(Clone, Copy)]
+pub(super) struct Share<T> {
+    pub node: NodeId,
+    pub value: T,
+    pub checkins: u32,
+}
+
+/// Counts check-ins and distinct users. Each user's rows must come together.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Turnstile {
+    checkins: u32,
+    pub visitors: u32,
+    last_user: u32,
+}
+
+impl Turnstile {
+    #[inline]
+    pub fn pass(&mut self, user: u32) {
+        self.visitors += u32::from((self.last_user != user) | (self.checkins == 0));
+        (self.checkins, self.last_user) = (self.checkins + 1, user);
+    }
+}
+
+/// The counts at each node.
+pub(super) struct Census {
+    turnstiles: Vec<Turnstile>,
+    /// Both in the order of the nodes, each of which has at least one share.
+    positions: Vec<Share<LonLat>>,
+    labels: Vec<Share<u32>>,
+}
+
+impl Census {
+    pub fn take(trails: &Trails) -> Self {
+        let sites = &trails.sites;
+        let (mut turnstiles, mut exceptions) = (vec![Turnstile::default(); sites.first.len()], Vec::new());
+        trails.rows().for_each(|row| {
+            turnstiles[sites.venue(row.site) as usize].pass(row.user);
+            if row.site.is_exception() {
+                exceptions.push(row.site);
+            }
+        });
+        Census {
+            positions: shares(sites, &turnstiles, &exceptions, |description| description.at),
+            labels: shares(sites, &turnstiles, &exceptions, |description| description.label),
+            turnstiles,
+        }
+    }
+}
+
+/// The shares of some `value` at each node. All check-ins but the `exceptions` have their node's first description.
+fn shares<T: Copy + Ord + Send>(
+    sites: &Sites,
+    turnstiles: &[Turnstile],
+    exceptions: &[Site],
+    value: impl Fn(Description) -> T,
+) -> Vec<Share<T>> {
+    let mut others: Vec<_> = exceptions.iter().map(|&site| (sites.venue(site), value(sites.describe(site)))).collect();
+    others.par_sort_unstable();
+    let (mut others, mut shares) = (others.chunk_by(|a, b| a == b).peekable(), Vec::with_capacity(turnstiles.len()));
+    for ((node, &first), &Turnstile { mut checkins, .. }) in (0..).zip(&sites.first).zip(turnstiles) {
+        while let Some(same) = others.next_if(|same| same[0].0 == node) {
+            shares.push(Share { node, value: same[0].1, checkins: same.len() as u32 });
+            checkins -= same.len() as u32;
+        }
+        shares.extend((checkins > 0).then(|| Share { node, value: value(first), checkins }));
+    }
+    shares
+}
+
+/// For each node, the `key` that most of its check-ins have; of equals, the least.
+fn usual<T: Copy, K: Copy + Ord>(shares: &[Share<T>], key: impl Fn(T) -> Option<K>) -> impl Iterator<Item = Option<K>> {
+    let mut votes: Vec<(K, u32)> = Vec::new();
+    shares.chunk_by(|a, b| a.node == b.node).map(move |shares| {
+        votes.clear();
+        votes.extend(shares.iter().filter_map(|share| Some((key(share.value)?, share.checkins))));
+        votes.sort_unstable();
+        let total = |same: &&[(K, u32)]| same.iter().map(|vote| vote.1).sum::<u32>();
+        votes.chunk_by(|a, b| a.0 == b.0).rev().max_by_key(total).map(|same| same[0].0)
+    })
+}
 
 /// The kept check-ins, and their venues.
 pub(super) struct Visits {
     pub trails: Trails,
     pub labels: Vec<Label>,
+    /// The labels at each node, in the order of the nodes.
+    pub shares: Vec<Share<u32>>,
     pub stops: Stops,
-}
-
-/// For each node, the value that most of its rows have; of equals, the least.
-///
-/// Nearly always all of a venue's rows agree, so only those that differ from its first are collected and sorted.
-fn usual<T: Copy + Ord + Send>(trails: &Trails, nodes: usize, value: impl Fn(&Checkin) -> Option<T>) -> Vec<Option<T>> {
-    let mut leaders: Vec<Option<(T, usize)>> = vec![None; nodes];
-    let mut others: Vec<(NodeId, T)> = Vec::new();
-    trails.rows().filter_map(|row| Some((row.venue, value(row)?))).for_each(|(node, value)| {
-        match leaders[node as usize].get_or_insert((value, 0)) {
-            (first, count) if *first == value => *count += 1,
-            _ => others.push((node, value)),
-        }
-    });
-    others.par_sort_unstable();
-    for same in others.chunk_by(|a, b| a == b) {
-        let (node, value) = same[0];
-        if leaders[node as usize].is_some_and(|(leader, count)| (same.len(), leader) > (count, value)) {
-            leaders[node as usize] = Some((value, same.len()));
-        }
-    }
-    leaders.into_iter().map(|leader| Some(leader?.0)).collect()
+    turnstiles: Vec<Turnstile>,
 }
 
 /// `kept` has each node's number in `file`.
-pub(super) fn summarise(
-    trails: Trails,
-    kept: &[u32],
-    file: &Checkins,
-    listed: Option<&HashMap<String, Place>>,
-    ledger: &mut Ledger,
-) -> Visits {
-    let (users, positions) =
-        rayon::join(|| trails.by_user().count(), || usual(&trails, kept.len(), |row| Some(row.at)));
-    ledger.count("users", users);
-    ledger.count("venues_read", file.venues.len());
-    ledger.count("checkins", trails.len());
-    if positions.iter().flatten().filter(|at| at.lat() < SOUTHERNMOST_CITY).count() * 2 > positions.len() {
+pub(super) fn summarise(trails: Trails, census: Census, kept: &[u32], file: Checkins, ledger: &mut Ledger) -> Visits {
+    let (mut stops, ids) = (Stops::default(), Vec::from_iter(kept.iter().map(|&venue| file.venues.id(venue))));
+    for ((id, &venue), at) in ids.into_iter().zip(kept).zip(usual(&census.positions, Some)) {
+        stops.push(id, file.venues.name(venue), at);
+    }
+    if stops.positions.iter().flatten().filter(|at| at.lat() < SOUTHERNMOST_CITY).count() * 2 > kept.len() {
         ledger.warn(
             "most venues lie in Antarctica: latitude and longitude look swapped; see --column lat=… --column lon=…",
         );
     }
-    let mut stops = Stops::default();
-    for (&venue, at) in kept.iter().zip(positions) {
-        let id = file.venues.get(venue);
-        let name =
-            listed.and_then(|listed| listed.get(join_key(id))).map(|place| &place.name).filter(|name| !name.is_empty());
-        stops.push(id, name.or(file.names.get(&venue)).map_or("", String::as_str), at);
-    }
-    if listed.is_some_and(|listed| !kept.is_empty() && !stops.ids.iter().any(|id| listed.contains_key(join_key(id)))) {
-        ledger.warn("the file given with --venues lists none of the venues; do the two files use the same ids?");
-    }
-    Visits { trails, labels: file.labels.clone(), stops }
-}
-
-/// Counts check-ins and distinct users in some slots. Each user's rows must come together.
-pub(super) struct Turnstile {
-    pub checkins: Vec<u32>,
-    pub visitors: Vec<u32>,
-    last_user: Vec<u32>,
-}
-
-impl Turnstile {
-    pub fn new(slots: usize) -> Self {
-        Turnstile { checkins: vec![0; slots], visitors: vec![0; slots], last_user: vec![0; slots] }
-    }
-
-    #[inline]
-    pub fn pass(&mut self, slot: usize, user: u32) {
-        let is_new = std::mem::replace(&mut self.last_user[slot], user) != user || self.checkins[slot] == 0;
-        self.visitors[slot] += u32::from(is_new);
-        self.checkins[slot] += 1;
-    }
+    Visits { trails, labels: file.labels, shares: census.labels, stops, turnstiles: census.turnstiles }
 }
 
 impl Visits {
     /// The nodes' table.
     pub fn venues(self) -> Venues {
-        let mut names: Vec<&str> =
-            self.labels.iter().map(|label| label.name.as_str()).filter(|name| !name.is_empty()).collect();
-        names.sort_unstable();
-        names.dedup();
-        let ranks: Vec<Option<usize>> =
-            self.labels.iter().map(|label| names.binary_search(&label.name.as_str()).ok()).collect();
-        let mut turnstile = Turnstile::new(self.stops.ids.len());
-        let (categories, ()) = rayon::join(
-            || usual(&self.trails, self.stops.ids.len(), |row| ranks[row.label as usize]),
-            || self.trails.rows().for_each(|row| turnstile.pass(row.venue as usize, row.user)),
-        );
-        let categories = categories.into_iter().map(|rank| rank.map_or("", |rank| names[rank])).collect();
-        Venues { categories, stops: self.stops, checkins: turnstile.checkins, visitors: turnstile.visitors }
+        let name = |label: u32| Some(self.labels[label as usize].name.as_str()).filter(|name| !name.is_empty());
+        Venues {
+            categories: usual(&self.shares, name).map(Option::unwrap_or_default).collect(),
+            stops: self.stops,
+            checkins: self.turnstiles.iter().map(|turnstile| turnstile.checkins).collect(),
+            visitors: self.turnstiles.iter().map(|turnstile| turnstile.visitors).collect(),
+        }
     }
 }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::dataset::roads::{Posting, Snapped, Vocabulary};
 use crate::ingest::terms::each_term;
-use crate::support::strings::Interner;
+use crate::support::interner::Interner;
 
 /// Places that one thread takes at a time.
 const BATCH: usize = 1 << 11;
@@ -27,7 +27,7 @@ pub(super) fn invert(places: &[Snapped]) -> Vocabulary {
     });
     let (mut terms, mut lists) = (Interner::default(), Vec::new());
     for (own_terms, postings) in batches.collect::<Vec<_>>() {
-        let numbers = terms.absorb(&own_terms);
+        let numbers = terms.intern_all(&own_terms);
         lists.resize(terms.strings.len(), Vec::new());
         postings.into_iter().for_each(|(term, posting)| lists[numbers[term as usize] as usize].push(posting));
     }

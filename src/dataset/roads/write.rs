@@ -102,32 +102,35 @@ impl Contents {
 
     fn write_tables(&self, folder: &Path) -> Result<()> {
         let graph = &self.graph;
-        let nodes = vec![
-            text_column("id", graph.ids.iter()),
-            column("lon", graph.positions.iter().map(|at| at.lon())),
-            column("lat", graph.positions.iter().map(|at| at.lat())),
-        ];
-        parquet::write(&folder.join(NODES), nodes)?;
-        let edges = || graph.streets.iter().map(|street| street.edge);
-        let geometry = graph.streets.iter().map(|street| well_known_binary(street.bends.len() + 2, graph.line(street)));
-        let edges = vec![
-            text_column("source", edges().map(|edge| graph.ids.get(edge.source))),
-            text_column("target", edges().map(|edge| graph.ids.get(edge.target))),
-            column("cost", edges().map(|edge| Millimetres(edge.cost).metres())),
-            BinaryChunked::from_iter_values("geometry".into(), geometry).into_column(),
-        ];
-        parquet::write(&folder.join(EDGES), edges)?;
-        let places = || self.places.iter().map(|snapped| &snapped.place);
-        let places = vec![
-            text_column("id", places().map(|place| place.id.as_str())),
-            column("lon", places().map(|place| place.at.lon())),
-            column("lat", places().map(|place| place.at.lat())),
-            text_column("name", places().map(|place| place.name.as_str())),
-            text_column("words", places().map(|place| place.words.as_str())),
-            column("popularity", places().map(|place| place.popularity)),
-            text_column("node", self.places.iter().map(|snapped| graph.ids.get(snapped.node))),
-        ];
-        parquet::write(&folder.join(PLACES), places)
+        parquet::write(&folder.join(NODES), graph.ids.iter().zip(&graph.positions), |nodes| {
+            vec![
+                text_column("id", nodes.iter().map(|node| node.0)),
+                column("lon", nodes.iter().map(|node| node.1.lon())),
+                column("lat", nodes.iter().map(|node| node.1.lat())),
+            ]
+        })?;
+        parquet::write(&folder.join(EDGES), graph.streets.iter(), |streets| {
+            let edges = || streets.iter().map(|street| street.edge);
+            let geometry = streets.iter().map(|street| well_known_binary(street.bends.len() + 2, graph.line(street)));
+            vec![
+                text_column("source", edges().map(|edge| graph.ids.get(edge.source))),
+                text_column("target", edges().map(|edge| graph.ids.get(edge.target))),
+                column("cost", edges().map(|edge| Millimetres(edge.cost).metres())),
+                BinaryChunked::from_iter_values("geometry".into(), geometry).into_column(),
+            ]
+        })?;
+        parquet::write(&folder.join(PLACES), self.places.iter(), |snapped| {
+            let places = || snapped.iter().map(|snapped| &snapped.place);
+            vec![
+                text_column("id", places().map(|place| place.id.as_str())),
+                column("lon", places().map(|place| place.at.lon())),
+                column("lat", places().map(|place| place.at.lat())),
+                text_column("name", places().map(|place| place.name.as_str())),
+                text_column("words", places().map(|place| place.words.as_str())),
+                column("popularity", places().map(|place| place.popularity)),
+                text_column("node", snapped.iter().map(|snapped| graph.ids.get(snapped.node))),
+            ]
+        })
     }
 }
 

@@ -145,7 +145,7 @@ impl Shape {
         match self {
             Shape::Time => times::looks_like_time(value),
             Shape::Degrees => values::decimal(value).is_some_and(|degrees| degrees.abs() <= 180.0),
-            Shape::Offset => times::offset_minutes(value).is_some(),
+            Shape::Offset => times::offset_minutes(value, 1).is_some(),
         }
     }
 }

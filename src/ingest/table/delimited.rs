@@ -11,6 +11,9 @@ pub(super) const LONGEST_QUOTED: usize = 1 << 16;
 /// The delimiters tried, in order of preference.
 const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b'|'];
 
+/// How many bytes are searched for marks at a time.
+const BLOCK: usize = u32::BITS as usize;
+
 /// Walks the records of a text.
 pub(super) struct Records<'a> {
     text: &'a str,
@@ -26,56 +29,50 @@ impl<'a> Records<'a> {
     }
 
     /// Puts the next record's trimmed fields into `fields`, and returns its text.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, fields: &mut Vec<Cow<'a, str>>) -> Option<&'a str> {
         let (bytes, start) = (self.text.as_bytes(), self.at);
         if start >= bytes.len() {
             return None;
         }
         fields.clear();
-        let end = self.split_unquoted(fields).unwrap_or_else(|| {
-            fields.clear();
-            let end = walk(bytes, start, self.delimiter, |from, to, quoted| {
-                let field = trim(&self.text[from..to]);
-                fields.push(if quoted && field.contains('"') {
-                    field.replace("\"\"", "\"").into()
-                } else {
-                    field.into()
-                });
-            });
-            self.line += count_lines(&bytes[start..end]);
-            end
-        });
+        let end = self.split_unquoted(fields).unwrap_or_else(|| self.split_any(fields));
         self.at = after_line_end(bytes, end);
         self.line += 1;
         Some(&self.text[start..end])
     }
 
-    /// Splits the next record and returns its end, unless it has a quote or runs into the last few bytes.
+    /// Splits the next record and returns its end.
+    fn split_any(&mut self, fields: &mut Vec<Cow<'a, str>>) -> usize {
+        fields.clear();
+        let end = walk(self.text.as_bytes(), self.at, self.delimiter, |from, to, quoted| {
+            let field = trim(&self.text[from..to]);
+            fields.push(if quoted && field.contains('"') { field.replace("\"\"", "\"").into() } else { field.into() });
+        });
+        self.line += count_lines(&self.text.as_bytes()[self.at..end]);
+        end
+    }
+
+    /// The same, unless it has a quote or runs into the last few bytes.
     ///
-    /// Fields are too short for a call of `memchr` to pay, so this looks at eight bytes at a time itself.
+    /// Fields are too short for a call of `memchr` to pay, so this finds all the marks of a block at once.
     #[inline]
     fn split_unquoted(&self, fields: &mut Vec<Cow<'a, str>>) -> Option<usize> {
-        const ONES: u64 = u64::MAX / 255;
-        // Sets the top bit of every byte below `limit`, and of a few others.
-        let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
-        let (words, _) = self.text.as_bytes()[self.at..].as_chunks::<8>();
+        let (blocks, _) = self.text.as_bytes()[self.at..].as_chunks::<BLOCK>();
         let mut from = self.at;
-        for (offset, bytes) in (self.at..).step_by(8).zip(words).take_while(|_| self.delimiter != b' ') {
-            let word = u64::from_le_bytes(*bytes);
-            let mut marks = below(word, b'"' + 1) | below(word ^ (ONES * u64::from(self.delimiter)), 1);
+        for (offset, block) in (self.at..).step_by(BLOCK).zip(blocks).take_while(|_| self.delimiter != b' ') {
+            let mut marks = marks(block, self.delimiter);
             while marks != 0 {
-                let index = marks.trailing_zeros() as usize / 8;
+                let index = marks.trailing_zeros() as usize;
                 marks &= marks - 1;
-                let (byte, at) = (bytes[index], offset + index);
-                if byte == self.delimiter || byte == b'\n' || byte == b'\r' {
-                    fields.push(trim(&self.text[from..at]).into());
-                    from = at + 1;
-                    if byte != self.delimiter {
-                        return Some(at);
-                    }
-                } else if byte == b'"' {
+                let (byte, at) = (block[index], offset + index);
+                if byte == b'"' {
                     return None;
+                }
+                fields.push(trim(&self.text[from..at]).into());
+                from = at + 1;
+                if byte != self.delimiter {
+                    return Some(at);
                 }
             }
         }
@@ -86,6 +83,19 @@ impl<'a> Records<'a> {
     pub fn ended_abruptly(&self) -> bool {
         self.at > self.text.len()
     }
+}
+
+/// A bit for each byte that is a delimiter, a line end or a quote. Written so that it compiles to vector instructions.
+#[inline]
+fn marks(block: &[u8; BLOCK], delimiter: u8) -> u32 {
+    /// Multiplying by this gathers the low bits of eight bytes in the top one.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let mut flags = [0; BLOCK];
+    for (flag, &byte) in flags.iter_mut().zip(block) {
+        *flag = u8::from((byte == delimiter) | (byte == b'\n') | (byte == b'\r') | (byte == b'"'));
+    }
+    let words = flags.as_chunks().0.iter().rev();
+    words.fold(0, |marks, &word| marks << 8 | (u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56) as u32)
 }
 
 #[inline]
@@ -217,6 +227,18 @@ mod tests {
         assert_eq!(rows("1\t\"Joe's\tx\n2\t12\"\ty\n3\t\"A\" Train\tz\n", b'\t'), expected);
         let expected = [(1, "a,\n\"b\"|007"), (4, "c|")].map(|(line, row)| (line, row.to_owned()));
         assert_eq!(rows(" \"a,\n\"\"b\"\"\" ,=\"007\"\r\rc,", b','), expected);
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn the_quick_way_splits_like_the_general_one(text in "[a1é ,,\t\"]{0,90}[\r\n][a,\n]{40}", tabs: bool) {
+            let mut records = Records::new(&text, if tabs { b'\t' } else { b',' }, 1);
+            let (mut quick, mut general) = (Vec::new(), Vec::new());
+            match records.split_unquoted(&mut quick) {
+                Some(end) => assert_eq!((end, &quick), (records.split_any(&mut general), &general)),
+                None => assert!(text.contains('"')),
+            }
+        }
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use super::delimited::Records;
-use super::pieces::Piece;
+use super::pieces::{LONGEST_LINE, Piece, too_long};
 use super::{Body, Cells, Columns, Role, Table, json};
 use crate::ingest::ledger::{Ledger, Reason, Rejected, Tally};
 use crate::support::parallel::map_in_order;
@@ -75,6 +75,9 @@ impl<F> Scanner<'_, F> {
         let mut parsed = Parsed { windows_1252, ..Parsed::default() };
         let (mut records, mut fields) = (Records::new(&text, delimiter, line), Vec::new());
         while let Some(record) = records.next(&mut fields) {
+            if record.len() > LONGEST_LINE {
+                return Err(too_long(self.path, line));
+            }
             if line >= first_line && fields.iter().any(|field| !field.is_empty()) {
                 self.row(&mut parsed, line, &fields, Some(record));
                 let cut = |row: &Rejected| {
@@ -98,6 +101,9 @@ impl<F> Scanner<'_, F> {
         let mut parsed = Parsed { windows_1252, ..Parsed::default() };
         let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
         for (line, record) in (first_line..).zip(text.split_inclusive('\n')).filter(|r| !r.1.trim().is_empty()) {
+            if record.trim_end_matches('\n').len() > LONGEST_LINE {
+                return Err(too_long(self.path, line));
+            }
             let fields: Vec<Cow<str>> = json::row(record, self.header).into_iter().map(Cow::Owned).collect();
             if fields.is_empty() && !record.ends_with('\n') {
                 return Err(self.truncated(line));

@@ -1,9 +1,11 @@
 //! The best benefit of a class within a time of a node: as a step function of that time, and at fixed levels τ.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use rayon::prelude::*;
 
-use crate::graph::{Cost, Graph, NodeId, Seconds, UNREACHABLE};
+use super::Network;
+use super::approaches::Approaches;
+use crate::graph::{Cost, Edge, NodeId, Seconds};
+use crate::support::counting_sort::counting_sort;
 
 /// From `time` on, `benefit` is within reach, by way of `next`. At the venue that has it, `time` is 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,47 +26,26 @@ pub(crate) struct Staircase {
 }
 
 impl Staircase {
-    /// Searches backwards from the venues in falling order of benefit. A lesser venue matters to a node only if it is
-    /// nearer than all better ones, so each search goes on only where it improves the distance.
-    pub fn build(reversed: &Graph, benefits: &[f64], horizon: Cost) -> Self {
-        let mut venues: Vec<NodeId> = reversed.nodes().filter(|&node| benefits[node as usize] > 0.0).collect();
-        venues.sort_by(|&a, &b| benefits[b as usize].total_cmp(&benefits[a as usize]));
-        let mut nearest = vec![UNREACHABLE; reversed.node_count()];
-        let (mut queue, mut found) = (BinaryHeap::new(), Vec::new());
-        for equals in venues.chunk_by(|&a, &b| benefits[a as usize] == benefits[b as usize]) {
-            let benefit = benefits[equals[0] as usize];
-            for &venue in equals {
-                nearest[venue as usize] = 0;
-                queue.push(Reverse((0, venue, venue)));
-            }
-            while let Some(Reverse((time, node, next))) = queue.pop() {
-                if time > nearest[node as usize] {
-                    continue;
-                }
-                found.push((node, Step { time, benefit, next }));
-                for link in reversed.links(node) {
-                    let through = time.saturating_add(link.cost);
-                    if through <= horizon && through < nearest[link.head as usize] {
-                        nearest[link.head as usize] = through;
-                        queue.push(Reverse((through, link.head, node)));
-                    }
-                }
-            }
-        }
-        Self::from_steps(reversed.node_count(), &found, horizon)
+    /// How far staircases must reach to give the levels `taus`.
+    pub fn horizon_for(taus: &[Seconds]) -> Cost {
+        taus.iter().copied().fold(Network::HORIZON, Seconds::max).0
+    }
+
+    /// One for each class of `benefits`.
+    pub fn all(
+        nodes: usize,
+        edges: impl Iterator<Item = Edge> + Clone,
+        benefits: &[Vec<f64>],
+        taus: &[Seconds],
+    ) -> Vec<Self> {
+        let approaches = Approaches::new(nodes, edges, Self::horizon_for(taus));
+        benefits.par_iter().with_max_len(1).map(|class| approaches.staircase(class)).collect()
     }
 
     /// From steps in which each node's come highest first.
-    pub fn from_steps(nodes: usize, found: &[(NodeId, Step)], horizon: Cost) -> Self {
-        let mut first = vec![0; nodes + 1];
-        found.iter().for_each(|&(node, _)| first[node as usize + 1] += 1);
-        (0..nodes).for_each(|node| first[node + 1] += first[node]);
-        let (mut free, mut steps) = (first.clone(), vec![Step::default(); found.len()]);
-        for &(node, step) in found {
-            steps[free[node as usize]] = step;
-            free[node as usize] += 1;
-        }
-        let mut venues: Vec<_> = found.iter().filter(|at| at.1.time == 0).map(|at| (at.1.benefit, at.0)).collect();
+    pub fn from_steps(nodes: usize, found: impl Iterator<Item = (NodeId, Step)> + Clone, horizon: Cost) -> Self {
+        let (steps, first) = counting_sort(found.clone().map(|(node, step)| (node as usize, step)), nodes);
+        let mut venues: Vec<_> = found.filter(|at| at.1.time == 0).map(|at| (at.1.benefit, at.0)).collect();
         venues.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         Staircase { first, steps, horizon, venues }
     }
@@ -103,7 +84,7 @@ impl Level {
             (0..staircase.first.len() as NodeId - 1).map(|node| staircase.best(node, tau)).collect()
         };
         taus.into_iter()
-            .map(|tau| Level { tau, bounds: staircases.iter().map(|class| bounds(class, tau)).collect() })
+            .map(|tau| Level { tau, bounds: staircases.par_iter().map(|class| bounds(class, tau)).collect() })
             .collect()
     }
 }

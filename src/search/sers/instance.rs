@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::{Level, Staircase};
 use crate::graph::{Cost, Graph, NodeId, Seconds};
 
@@ -36,11 +34,17 @@ impl Network {
         let valid =
             |class: &Vec<f64>| class.len() == graph.node_count() && class.iter().all(|b| b.is_finite() && *b >= 0.0);
         assert!(benefits.iter().all(valid), "each class has a finite, non-negative benefit for each node");
-        let horizon = taus.iter().copied().fold(Self::HORIZON, Seconds::max).0;
-        let reversed = graph.reversed();
-        let staircases: Vec<_> = benefits.par_iter().map(|class| Staircase::build(&reversed, class, horizon)).collect();
+        let staircases = Staircase::all(graph.node_count(), graph.edges().iter().copied(), &benefits, taus);
         let levels = Level::all(&staircases, taus);
         Self::with_bounds(graph, benefits, staircases, levels)
+    }
+
+    /// The same with other τ levels.
+    pub(crate) fn with_levels(self, taus: &[Seconds]) -> Self {
+        match self.staircases.iter().all(|class| class.horizon >= Staircase::horizon_for(taus)) {
+            true => Network { levels: Level::all(&self.staircases, taus), ..self },
+            false => Self::new(self.graph, self.benefits, taus),
+        }
     }
 
     /// From bounds that were stored.

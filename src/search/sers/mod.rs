@@ -3,6 +3,7 @@
 //! From a start venue and within a time budget, find the route that maximises the sum, over some classes of venue,
 //! of the best benefit on the route.
 
+mod approaches;
 mod bounds;
 mod bsl;
 mod check;

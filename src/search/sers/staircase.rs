@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use ordered_float::OrderedFloat;
 use smallvec::SmallVec;
 
+use super::approaches::Approaches;
 use super::{Instance, NODES_VISITED, Route, Staircase};
 use crate::graph::{Cost, NodeId};
 use crate::search::{Outcome, Settings, Status, Watch};
@@ -72,12 +73,13 @@ struct Search<'a> {
 /// worse. With no move within the budget the answer is the start alone.
 pub(super) fn solve(instance: &Instance, settings: &Settings) -> Outcome<Route> {
     let mut watch = Watch::start(settings);
-    let (network, mut reversed) = (&*instance.network, None);
+    let (network, mut approaches) = (&*instance.network, None);
     let staircase = |&class: &usize| match &network.staircases[class] {
         stored if stored.horizon >= instance.budget => Cow::Borrowed(stored),
         _ => {
-            let reversed = reversed.get_or_insert_with(|| network.graph.reversed());
-            Cow::Owned(Staircase::build(reversed, &network.benefits[class], instance.budget))
+            let edges = network.graph.edges().iter().copied();
+            let find = || Approaches::new(network.graph.node_count(), edges, instance.budget);
+            Cow::Owned(approaches.get_or_insert_with(find).staircase(&network.benefits[class]))
         }
     };
     let staircases: Vec<_> = instance.classes.iter().map(staircase).collect();

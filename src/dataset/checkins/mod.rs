@@ -1,20 +1,21 @@
 //! A check-in data set: venues, moves, benefits and the stored bounds.
 
+mod write;
+
 use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::manifest::{Kind, Manifest, Size, damaged};
-use super::staging::Written;
+use super::manifest::{Kind, Manifest, damaged};
 use super::stops::Stops;
 use super::{EDGES, NODES};
-use crate::error::At;
 use crate::graph::{Cost, Graph, NodeId, Seconds};
 use crate::search::sers::{Instance, Level, Network, Staircase, Step};
-use crate::support::parquet::{self, Stored, column, text_column};
+use crate::support::parquet::Stored;
 use crate::support::strings::Strings;
 use crate::{Error, Result};
+pub(crate) use write::{Contents, Passage};
 
 pub(super) const BENEFITS: &str = "benefits.parquet";
 pub(super) const BOUNDS: &str = "bounds.parquet";
@@ -94,8 +95,10 @@ impl Checkins {
         for ((class, node), ((time, benefit), next)) in keys(&table)?.into_iter().zip(values) {
             steps[class].push((node as NodeId, Step { time: time as Cost, benefit, next }));
         }
-        let staircases =
-            steps.iter().map(|steps| Staircase::from_steps(nodes, steps, layout.horizon_seconds)).collect();
+        let staircases = steps
+            .iter()
+            .map(|steps| Staircase::from_steps(nodes, steps.iter().copied(), layout.horizon_seconds))
+            .collect();
         let network = Arc::new(Network::with_bounds(graph, benefits, staircases, levels));
         Ok(Checkins { manifest, venues, classes: layout.classes, network })
     }
@@ -122,69 +125,6 @@ impl Checkins {
 
     /// The same data with other τ levels than the stored ones.
     pub(crate) fn with_levels(self, taus: &[Seconds]) -> Self {
-        let network = Arc::unwrap_or_clone(self.network);
-        Checkins { network: Arc::new(Network::new(network.graph, network.benefits, taus)), ..self }
+        Checkins { network: Arc::new(Arc::unwrap_or_clone(self.network).with_levels(taus)), ..self }
     }
-}
-
-/// Writes a check-in graph's tables. `moves` counts each edge's moves.
-pub(crate) fn write(
-    folder: &Path,
-    venues: &Venues,
-    moves: &[u32],
-    classes: &[String],
-    network: &Network,
-) -> Result<Written> {
-    let (graph, stops) = (&network.graph, &venues.stops);
-    let write_nodes = || {
-        let mut nodes = stops.columns();
-        nodes.push(text_column("category", venues.categories.iter()));
-        nodes.push(column("checkins", venues.checkins.iter().copied()));
-        nodes.push(column("visitors", venues.visitors.iter().copied()));
-        parquet::write(&folder.join(NODES), nodes)?;
-        write_bounds(folder, classes, network)
-    };
-    let write_edges = || {
-        let mut edges = stops.edge_columns(graph.edges());
-        edges.push(column("moves", moves.iter().copied()));
-        parquet::write(&folder.join(EDGES), edges)
-    };
-    let (nodes, edges) = rayon::join(write_nodes, write_edges);
-    nodes.and(edges)?;
-    let layout = Layout {
-        classes: classes.to_vec(),
-        tau_seconds: network.levels.iter().map(|level| level.tau).collect(),
-        horizon_seconds: network.staircases.first().map_or(0, |staircase| staircase.horizon),
-    };
-    let total_cost = graph.edges().iter().map(|edge| edge.cost).sum::<Cost>().into();
-    let size = Size { nodes: graph.node_count(), edges: graph.edges().len(), total_cost, places: graph.node_count() };
-    Ok(Written { kind: Kind::Checkins, size, layout: serde_json::to_value(layout).at(folder)? })
-}
-
-/// The class, node and value of each entry above zero.
-fn positive<'a>(classes: &'a [String], values: &'a [Vec<f64>]) -> impl Iterator<Item = (&'a str, NodeId, f64)> + Clone {
-    let entries =
-        classes.iter().zip(values).flat_map(|(class, values)| (0..).zip(values).map(move |(n, &v)| (&**class, n, v)));
-    entries.filter(|entry| entry.2 > 0.0)
-}
-
-fn write_bounds(folder: &Path, classes: &[String], network: &Network) -> Result<()> {
-    fn common<'a>(rows: impl Iterator<Item = (&'a str, NodeId, f64)> + Clone) -> Vec<polars::prelude::Column> {
-        let (nodes, benefits) = (rows.clone().map(|row| row.1), rows.clone().map(|row| row.2));
-        vec![column("node", nodes), text_column("class", rows.map(|row| row.0)), column("benefit", benefits)]
-    }
-    parquet::write(&folder.join(BENEFITS), common(positive(classes, &network.benefits)))?;
-
-    let bounds = network.levels.iter().flat_map(|level| positive(classes, &level.bounds).map(|row| (row, level.tau)));
-    let mut columns = common(bounds.clone().map(|bound| bound.0));
-    columns.push(column("tau", bounds.map(|bound| bound.1 as i64)));
-    parquet::write(&folder.join(BOUNDS), columns)?;
-
-    let steps = classes.iter().zip(&network.staircases).flat_map(|(class, staircase)| {
-        network.graph.nodes().flat_map(move |node| staircase.steps(node).iter().map(move |step| (&**class, node, step)))
-    });
-    let mut columns = common(steps.clone().map(|(class, node, step)| (class, node, step.benefit)));
-    columns.push(column("seconds", steps.clone().map(|row| row.2.time as i64)));
-    columns.push(column("next", steps.map(|row| row.2.next)));
-    parquet::write(&folder.join(STAIRCASES), columns)
 }

@@ -1,0 +1,173 @@
+//! From the text of a row to a check-in.
+
+use super::labels::Labels;
+use super::stamp::Stamp;
+use crate::graph::{BoundingBox, LonLat};
+use crate::ingest::ledger::{Ledger, Reason};
+use crate::ingest::table::{Columns, Role, Row, Table, values};
+use crate::ingest::times::{self, DateOrder, Time};
+use crate::support::strings::Strings;
+use crate::{Error, Result};
+
+use Role::{Category, CategoryId, Date, Name, Offset, User, Venue};
+
+/// A row whose user and label are indexes into its batch's own lists.
+pub(super) struct Parsed {
+    pub stamp: Stamp,
+    pub user: u32,
+    /// `None` if it is to come from the list of venues.
+    pub at: Option<LonLat>,
+    pub label: u32,
+}
+
+/// The rows of one piece of the file.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub rows: Vec<Parsed>,
+    /// One for each run of rows by the same user.
+    pub users: Strings,
+    /// One for each row.
+    pub venues: Strings,
+    /// One for each row, if the file names its venues.
+    pub names: Strings,
+    pub labels: Labels,
+}
+
+pub(super) struct Parser {
+    columns: Columns,
+    /// A list of venues has the coordinates that a row lacks.
+    has_list: bool,
+    bbox: Option<BoundingBox>,
+    order: DateOrder,
+    /// The day is in a column of its own.
+    split_time: bool,
+    /// Times without a zone are UTC, by the column's name.
+    utc: bool,
+    minutes_per_offset: i16,
+}
+
+impl Parser {
+    pub fn new(
+        table: &Table,
+        columns: Columns,
+        has_list: bool,
+        bbox: Option<BoundingBox>,
+        order: Option<DateOrder>,
+        ledger: &mut Ledger,
+    ) -> Result<Self> {
+        let sampled = |role| columns.get(role).into_iter().flat_map(|index| table.sampled(index));
+        let split_time = columns.get(Date).is_some() && !sampled(Role::Time).any(times::looks_like_time);
+        let named =
+            |role, word| columns.get(role).is_some_and(|index| table.column_name(index).to_lowercase().contains(word));
+        let utc = named(Role::Time, "utc") || named(Role::Time, "gmt");
+        let is_serial = |text: &str| values::decimal(text).is_some_and(|days| (25_569.0..73_051.0).contains(&days));
+        if sampled(Role::Time).all(is_serial) && sampled(Role::Time).any(|text| text.contains(['.', ','])) {
+            return Err(Error::file(
+                &table.path,
+                "the times are a spreadsheet's day numbers; format them as dates and save again",
+            ));
+        }
+        // No zone is less than half an hour from UTC without being UTC, so such small offsets are hours.
+        let offsets: Vec<i16> =
+            sampled(Offset).filter_map(|text| times::offset_minutes(text, 1)).filter(|&offset| offset != 0).collect();
+        let in_hours = !offsets.is_empty() && offsets.iter().all(|offset| offset.abs() <= 14);
+        if in_hours {
+            ledger.guess(&table.path, "offsets read as hours");
+        }
+        let needs_order = sampled(if split_time { Date } else { Role::Time }).any(times::needs_order);
+        let minutes_per_offset = if in_hours { 60 } else { 1 };
+        let order_or_any = order.unwrap_or(DateOrder::Dmy);
+        let mut parser = Parser { columns, has_list, bbox, order: order_or_any, split_time, utc, minutes_per_offset };
+        if order.is_none() && needs_order {
+            parser.order = parser.settle_order(table)?;
+            ledger.guess(
+                &table.path,
+                if parser.order == DateOrder::Dmy { "dates are day first" } else { "dates are month first" },
+            );
+        }
+        Ok(parser)
+    }
+
+    /// Reads the whole column for dates that only one order can explain.
+    fn settle_order(&self, table: &Table) -> Result<DateOrder> {
+        #[derive(Default)]
+        struct Votes {
+            day_first: u64,
+            month_first: u64,
+            doubtful: Option<(u64, String)>,
+        }
+        let vote = |row: &Row, votes: &mut Votes| {
+            match (self.time(row, DateOrder::Dmy), self.time(row, DateOrder::Mdy)) {
+                (Some(_), None) => votes.day_first += 1,
+                (None, Some(_)) => votes.month_first += 1,
+                (a, b) if a != b && votes.doubtful.is_none() => {
+                    votes.doubtful = Some((
+                        row.line,
+                        row.get(&self.columns, if self.split_time { Date } else { Role::Time }).into(),
+                    ));
+                }
+                _ => {}
+            }
+            Ok(())
+        };
+        let mut all = Votes::default();
+        table.reopen()?.scan(&mut Ledger::default(), vote, |votes| {
+            all.day_first += votes.day_first;
+            all.month_first += votes.month_first;
+            all.doubtful = all.doubtful.take().or(votes.doubtful);
+        })?;
+        // A stray typing error does not outvote a column; a real mixture settles nothing.
+        const CLEAR_MAJORITY: u64 = 20;
+        match all.doubtful {
+            _ if all.month_first > CLEAR_MAJORITY * all.day_first => Ok(DateOrder::Mdy),
+            Some((line, text)) if all.day_first <= CLEAR_MAJORITY * all.month_first => {
+                let cause = format!(
+                    "`{text}` may be day first or month first; say which with --date-order dmy or --date-order mdy"
+                );
+                Err(Error::line(&table.path, line, cause))
+            }
+            _ => Ok(DateOrder::Dmy),
+        }
+    }
+
+    #[inline]
+    fn time(&self, row: &Row, order: DateOrder) -> Option<Time> {
+        let text = row.get(&self.columns, Role::Time);
+        match self.split_time {
+            true => {
+                times::parse(&format!("{} {text}", row.get(&self.columns, Date)), order).filter(|_| !text.is_empty())
+            }
+            false => times::parse(text, order),
+        }
+    }
+
+    #[inline]
+    pub fn parse(&self, row: &Row, batch: &mut Batch) -> Result<(), Reason> {
+        let get = |role| row.get(&self.columns, role);
+        let (user, venue) = (get(User), get(Venue));
+        if values::is_absent(user) || values::is_absent(venue) {
+            return Err(Reason::MissingId);
+        }
+        let (time, wall_clock) = match self.time(row, self.order).ok_or(Reason::UnreadableTime)? {
+            Time::Instant(time) => (time, false),
+            Time::WallClock(time) => (time, !self.utc),
+        };
+        let offset = match get(Offset) {
+            text if values::is_absent(text) => None,
+            text => Some(times::offset_minutes(text, self.minutes_per_offset).ok_or(Reason::UnreadableTime)?),
+        };
+        let at = match values::position(row, &self.columns) {
+            Err(Reason::MissingCoordinates) if self.has_list => None,
+            Ok(at) if self.bbox.is_some_and(|bbox| !bbox.contains(at)) => return Err(Reason::OutsideBbox),
+            position => Some(position?),
+        };
+        let user = batch.users.repeats(user).unwrap_or_else(|| batch.users.push(user));
+        let label = batch.labels.number(get(CategoryId), get(Category));
+        batch.venues.push(venue);
+        if self.columns.get(Name).is_some() {
+            batch.names.push(get(Name));
+        }
+        batch.rows.push(Parsed { stamp: Stamp::new(time, offset, wall_clock), user, at, label });
+        Ok(())
+    }
+}
