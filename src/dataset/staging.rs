@@ -1,9 +1,9 @@
 //! Writes a data set beside its place and renames it into it, so that it is there whole or not at all.
 
-use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use serde_json::Value;
 
 use super::manifest::{FORMAT, FORMAT_VERSION, Input, Kind, MANIFEST, Manifest, Size};
@@ -88,10 +88,9 @@ impl Staging {
 
     pub fn commit(mut self, written: Written, inputs: Vec<Input>, options: Value, ledger: Ledger) -> Result<Manifest> {
         self.write_rejected(&ledger)?;
-        let mut sealed = BTreeMap::new();
-        for name in OWN_FILES.into_iter().filter(|name| self.folder.join(name).exists()) {
-            sealed.insert(name.to_owned(), Seal::of(&self.folder.join(name))?);
-        }
+        let names = OWN_FILES.into_par_iter().filter(|name| self.folder.join(name).exists());
+        let sealed =
+            names.map(|name| Ok((name.to_owned(), Seal::of(&self.folder.join(name))?))).collect::<Result<_>>()?;
         let manifest = Manifest {
             format: FORMAT.to_owned(),
             format_version: FORMAT_VERSION,

@@ -11,7 +11,7 @@ use super::table::values::decimal;
 pub(crate) const MILLIS_PER_DAY: i64 = 86_400_000;
 
 /// No zone is further from UTC than this many minutes.
-const WIDEST_OFFSET: f64 = 18.0 * 60.0;
+const WIDEST_OFFSET: u16 = 18 * 60;
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -27,6 +27,7 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
+const MONTH_WORDS: &[[u8; 3]] = b"JanFebMarAprMayJunJulAugSepOctNovDec".as_chunks().0;
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 /// Whether the day or the month comes first in a date like 03/04/2012.
@@ -73,12 +74,16 @@ pub(crate) fn needs_order(text: &str) -> bool {
 /// An offset from UTC, written as `-04:00` or as a number of units of `unit` minutes.
 #[inline]
 pub(crate) fn offset_minutes(text: &str, unit: i16) -> Option<i16> {
-    let any_form = || match text.trim_start_matches("UTC").split_once(':') {
-        Some((hours, minutes)) => Some((decimal(hours)?.abs() * 60.0 + decimal(minutes)?).copysign(decimal(hours)?)),
-        None => Some(decimal(text)? * f64::from(unit)),
+    let whole = |units: i16| units.checked_mul(unit).filter(|minutes| minutes.unsigned_abs() <= WIDEST_OFFSET);
+    text.parse().map_or_else(|_| any_offset(text, unit), whole)
+}
+
+fn any_offset(text: &str, unit: i16) -> Option<i16> {
+    let minutes = match text.trim_start_matches("UTC").split_once(':') {
+        Some((hours, minutes)) => (decimal(hours)?.abs() * 60.0 + decimal(minutes)?).copysign(decimal(hours)?),
+        None => decimal(text)? * f64::from(unit),
     };
-    let minutes = text.parse::<i16>().ok().map(|units| f64::from(units) * f64::from(unit)).or_else(any_form)?;
-    (minutes.abs() <= WIDEST_OFFSET && f64::from(minutes as i16) == minutes).then_some(minutes as i16)
+    (minutes.abs() <= WIDEST_OFFSET.into() && f64::from(minutes as i16) == minutes).then_some(minutes as i16)
 }
 
 /// The first day of each month from 1970 to 2099, counted from 1970.
@@ -130,9 +135,9 @@ fn foursquare_utc(bytes: &[u8]) -> Option<Time> {
     else {
         return None;
     };
-    let is_month =
-        |name: &&str| zone == b" +0000 " && name.as_bytes()[..3] == [first.to_ascii_lowercase(), *second, *third];
-    let (month, pair) = (MONTHS.iter().position(is_month)? as u32 + 1, |at| two_digits(bytes, at));
+    let month =
+        MONTH_WORDS.iter().position(|word| *word == [*first, *second, *third]).filter(|_| zone == b" +0000 ")?;
+    let (month, pair) = (month as u32 + 1, |at| two_digits(bytes, at));
     millis(pair(26)? * 100 + pair(28)?, month, pair(8)?, [pair(11)?, pair(14)?, pair(17)?]).map(Time::Instant)
 }
 
@@ -249,7 +254,7 @@ impl Fields {
         };
         let minutes = i64::from(hours.parse::<u8>().ok()?) * 60 + i64::from(minutes.parse::<u8>().ok()?);
         self.offset_minutes = Some(sign * minutes);
-        (minutes as f64 <= WIDEST_OFFSET).then_some(())
+        (minutes <= WIDEST_OFFSET.into()).then_some(())
     }
 
     fn time(&self, order: DateOrder) -> Option<Time> {

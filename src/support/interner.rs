@@ -130,9 +130,9 @@ impl Interner {
             found.extend(keys.iter().map(|&(key, home)| self.probe(key, home, |_| true).ok()));
             // A long string is known only by its hash so far.
             let long = indexes.zip(keys.drain(..)).filter(|(_, key)| !key.0.is_whole());
-            unsure.extend(long.filter_map(|(index, _)| Some((index, self.strings.bytes(found[index as usize]?)))));
-            fetch(unsure.iter().map(|(_, text)| text.first().map_or(0, |&byte| byte.into())));
-            for (index, _) in unsure.drain(..).filter(|&(index, text)| text != strings.bytes(index)) {
+            unsure.extend(long.filter_map(|(index, _)| Some((index, found[index as usize]?))));
+            self.strings.fetch(unsure.iter().map(|candidate| candidate.1));
+            for (index, _) in unsure.drain(..).filter(|&(index, own)| self.strings.bytes(own) != strings.bytes(index)) {
                 found[index as usize] = self.find(strings.get(index));
             }
         }

@@ -1,5 +1,7 @@
 //! Many short strings in one buffer.
 
+use super::cache;
+
 /// A list of strings without an allocation for each.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Strings {
@@ -30,6 +32,13 @@ impl Strings {
     #[inline]
     pub fn bytes(&self, index: u32) -> &[u8] {
         &self.text.as_bytes()[self.span(index)]
+    }
+
+    /// Brings some strings into the cache: first where they are, then their text.
+    pub fn fetch(&self, indexes: impl Iterator<Item = u32> + Clone) {
+        cache::fetch(indexes.clone().map(|index| self.ends[index as usize] as u32));
+        let byte = |at: usize| self.text.as_bytes().get(at).map_or(0, |&byte| u32::from(byte));
+        cache::fetch(indexes.map(|index| self.span(index)).map(|span| byte(span.start) ^ byte(span.end)));
     }
 
     /// The index of the last string, if that is `string`.

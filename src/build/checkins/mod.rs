@@ -22,7 +22,6 @@ use crate::ingest::table::{ReadOptions, Table};
 use benefits::Measure;
 use clock::{Clock, Day};
 use trails::Trails;
-use venues::Census;
 
 /// Build a check-in graph, for `sers`
 #[derive(Clone, Debug, clap::Args, Serialize, Deserialize)]
@@ -110,21 +109,17 @@ impl Recipe for CheckinsRecipe {
         let (kept, rare_rows) = trails.keep_venues(&file.venues, self.min_checkins);
         ledger.rows.drop(Reason::RareVenue, rare_rows);
 
-        let (moves, census) = rayon::join(|| moves::find(&trails, &clock, self.min_gap), || Census::take(&trails));
-        let edges = moves::edges(moves, kept.len(), self.max_out_degree, ledger);
-        ledger.count("users", trails.users());
-        ledger.count("venues_read", file.visited);
-        ledger.count("checkins", trails.len());
         if self.venues.is_some() && !kept.is_empty() && !kept.iter().any(|&venue| file.venues.is_listed(venue)) {
             ledger.warn("the file given with --venues lists none of the venues; do the two files use the same ids?");
         }
-        let mut visits = venues::summarise(trails, census, &kept, file, ledger);
+        let mut visits = venues::summarise(trails, &kept, file, ledger);
         borrow::categories(&mut visits, &self.places, &self.read, ledger)?;
         let (classes, benefits) =
             benefits::by_class(&visits, self.category_tree.as_deref(), self.class_level, self.benefit, ledger)?;
+        let (trails, venues) = visits.into_parts();
+        let edges = moves::edges(trails, &clock, self.min_gap, self.max_out_degree, ledger);
         self.warn_if_empty(kept.len(), edges.iter().map(Vec::len).sum(), ledger);
-        // Taking the venues frees the check-ins, whose memory the staircases then take.
-        Contents { venues: visits.venues(), edges, classes, benefits }.write(folder, &self.tau)
+        Contents { venues, edges, classes, benefits }.write(folder, &self.tau)
     }
 }
 

@@ -17,31 +17,41 @@ use crate::support::counting_sort::sort_in_ranges;
 const LONGEST_DAY: i64 = 3 * MILLIS_PER_DAY;
 
 #[derive(Clone, Copy)]
-pub(super) struct Move {
+struct Move {
     from: NodeId,
     to: NodeId,
     millis: u32,
 }
 
 /// The moves, in parts.
-pub(super) fn find(trails: &Trails, clock: &Clock, min_gap: Seconds) -> Vec<Vec<Move>> {
+fn find(trails: Trails, clock: &Clock, min_gap: Seconds) -> Vec<Vec<Move>> {
     let min_gap = i64::try_from(min_gap.0.saturating_mul(1000)).unwrap_or(i64::MAX);
-    let sites = &trails.sites;
-    let moves_in = |zones: &mut Zones, rows: &[Checkin]| {
+    let (parts, sites) = trails.into_parts();
+    let moves_in = |(zones, moves): &mut (Zones, Vec<Move>), rows: Vec<Checkin>| {
         let as_move = |[from, to]: &[Checkin; 2]| {
             let gap = to.stamp.millis() - from.stamp.millis();
-            let [start, end] = [from, to].map(|row| sites.venue(row.site));
+            let (start, end) = (sites.venue(from.site), sites.venue(to.site));
             let may_be_move = from.user == to.user && start != end && gap > min_gap && gap < LONGEST_DAY;
-            let is_move = may_be_move && clock.day(from, sites, zones) == clock.day(to, sites, zones);
+            let is_move = may_be_move && clock.day(from, &sites, zones) == clock.day(to, &sites, zones);
             is_move.then_some(Move { from: start, to: end, millis: gap as u32 })
         };
-        rows.array_windows().filter_map(as_move).collect()
+        moves.clear();
+        moves.extend(rows.array_windows().filter_map(as_move));
+        // The copy has no room to spare.
+        moves.clone()
     };
-    trails.parts().map_init(Zones::default, moves_in).collect()
+    parts.map_init(Default::default, moves_in).collect()
 }
 
 /// The edges in order, in parts.
-pub(super) fn edges(moves: Vec<Vec<Move>>, nodes: usize, cap: Option<usize>, ledger: &mut Ledger) -> Vec<Vec<Passage>> {
+pub(super) fn edges(
+    trails: Trails,
+    clock: &Clock,
+    min_gap: Seconds,
+    cap: Option<usize>,
+    ledger: &mut Ledger,
+) -> Vec<Vec<Passage>> {
+    let (nodes, moves) = (trails.sites.first.len(), find(trails, clock, min_gap));
     ledger.count("moves", moves.iter().map(Vec::len).sum::<usize>());
     let ranges = sort_in_ranges(moves, nodes, |found| found.from, |moves| join(moves, cap));
     if cap.is_some() {

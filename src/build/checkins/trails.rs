@@ -48,13 +48,21 @@ impl Trails {
         self.parts.iter().flatten()
     }
 
-    /// Runs of rows, each with all those of its users.
-    pub fn parts(&self) -> impl ParallelIterator<Item = &[Checkin]> {
-        self.parts.par_iter().map(Vec::as_slice)
+    /// All rows, in a few portions for as many threads. No user is in two.
+    pub fn portions(&self) -> impl IndexedParallelIterator<Item = impl Iterator<Item = &Checkin>> {
+        /// Each thread counts in a table of its own, so more would cost memory and gain little.
+        const MOST: usize = 8;
+        let portion = self.parts.len().div_ceil(rayon::current_num_threads().min(MOST)).max(1);
+        self.parts.par_chunks(portion).map(|parts| parts.iter().flatten())
+    }
+
+    /// Runs of rows, each with all those of its users. Each is freed as soon as it has been used.
+    pub fn into_parts(self) -> (impl ParallelIterator<Item = Vec<Checkin>>, Sites) {
+        (self.parts.into_par_iter(), self.sites)
     }
 
     pub fn users(&self) -> usize {
-        self.parts().map(|part| part.chunk_by(same_user).count()).sum()
+        self.parts.par_iter().map(|part| part.chunk_by(same_user).count()).sum()
     }
 
     pub fn len(&self) -> usize {
@@ -99,8 +107,12 @@ impl Trails {
     /// node's former number, and how many rows were dropped.
     pub fn keep_venues(&mut self, venues: &Directory, least: u32) -> (Vec<u32>, u64) {
         const RARE: NodeId = NodeId::MAX;
-        let mut counts = vec![0u32; venues.len()];
-        self.rows().for_each(|row| counts[self.sites.venue(row.site) as usize] += 1);
+        let counts = self.portions().map(|rows| {
+            let mut counts = vec![0u32; venues.len()];
+            rows.for_each(|row| counts[self.sites.venue(row.site) as usize] += 1);
+            counts
+        });
+        let counts = counts.reduce_with(|a, b| a.into_iter().zip(b).map(|(a, b)| a + b).collect()).unwrap_or_default();
         // Most ids differ in their first bytes, which are sorted without a look at the rest.
         let key = |venue| {
             let id = venues.id(venue);
@@ -109,8 +121,7 @@ impl Trails {
         let mut kept: Vec<_> = (0..).zip(&counts).filter(|venue| *venue.1 >= least.max(1)).map(|v| key(v.0)).collect();
         kept.par_sort_unstable();
         let kept: Vec<u32> = kept.into_iter().map(|key| key.2).collect();
-        let mut nodes = counts;
-        nodes.fill(RARE);
+        let mut nodes = vec![RARE; venues.len()];
         (0..).zip(&kept).for_each(|(node, &venue)| nodes[venue as usize] = node);
         let dropped = self.dropping(|rows, sites| {
             // Looked up in a loop of their own, so that no branch waits for one.

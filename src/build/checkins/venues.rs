@@ -38,7 +38,7 @@ impl Turnstile {
 }
 
 /// The counts at each node.
-pub(super) struct Census {
+struct Census {
     turnstiles: Vec<Turnstile>,
     /// Both in the order of the nodes, each of which has at least one share.
     positions: Vec<Share<LonLat>>,
@@ -46,15 +46,27 @@ pub(super) struct Census {
 }
 
 impl Census {
-    pub fn take(trails: &Trails) -> Self {
+    fn take(trails: &Trails) -> Self {
         let sites = &trails.sites;
-        let (mut turnstiles, mut exceptions) = (vec![Turnstile::default(); sites.first.len()], Vec::new());
-        trails.rows().for_each(|row| {
-            turnstiles[sites.venue(row.site) as usize].pass(row.user);
-            if row.site.is_exception() {
-                exceptions.push(row.site);
-            }
+        let portions = trails.portions().map(|rows| {
+            let (mut turnstiles, mut exceptions) = (vec![Turnstile::default(); sites.first.len()], Vec::new());
+            rows.for_each(|row| {
+                turnstiles[sites.venue(row.site) as usize].pass(row.user);
+                if row.site.is_exception() {
+                    exceptions.push(row.site);
+                }
+            });
+            (turnstiles, exceptions)
         });
+        let all = portions.reduce_with(|(mut turnstiles, mut exceptions), more| {
+            for (turnstile, other) in turnstiles.iter_mut().zip(more.0) {
+                turnstile.checkins += other.checkins;
+                turnstile.visitors += other.visitors;
+            }
+            exceptions.extend(more.1);
+            (turnstiles, exceptions)
+        });
+        let (turnstiles, exceptions) = all.unwrap_or_default();
         Census {
             positions: shares(sites, &turnstiles, &exceptions, |description| description.at),
             labels: shares(sites, &turnstiles, &exceptions, |description| description.label),
@@ -106,7 +118,11 @@ pub(super) struct Visits {
 }
 
 /// `kept` has each node's number in `file`.
-pub(super) fn summarise(trails: Trails, census: Census, kept: &[u32], file: Checkins, ledger: &mut Ledger) -> Visits {
+pub(super) fn summarise(trails: Trails, kept: &[u32], file: Checkins, ledger: &mut Ledger) -> Visits {
+    ledger.count("users", trails.users());
+    ledger.count("venues_read", file.visited);
+    ledger.count("checkins", trails.len());
+    let census = Census::take(&trails);
     let (mut stops, ids) = (Stops::default(), Vec::from_iter(kept.iter().map(|&venue| file.venues.id(venue))));
     for ((id, &venue), at) in ids.into_iter().zip(kept).zip(usual(&census.positions, Some)) {
         stops.push(id, file.venues.name(venue), at);
@@ -120,14 +136,15 @@ pub(super) fn summarise(trails: Trails, census: Census, kept: &[u32], file: Chec
 }
 
 impl Visits {
-    /// The nodes' table.
-    pub fn venues(self) -> Venues {
+    /// The check-ins, and the nodes' table.
+    pub fn into_parts(self) -> (Trails, Venues) {
         let name = |label: u32| Some(self.labels[label as usize].name.as_str()).filter(|name| !name.is_empty());
-        Venues {
+        let venues = Venues {
             categories: usual(&self.shares, name).map(Option::unwrap_or_default).collect(),
             stops: self.stops,
             checkins: self.turnstiles.iter().map(|turnstile| turnstile.checkins).collect(),
             visitors: self.turnstiles.iter().map(|turnstile| turnstile.visitors).collect(),
-        }
+        };
+        (self.trails, venues)
     }
 }

@@ -51,7 +51,7 @@ impl Merger {
         let (mut users, labels) = (self.users.find_all(&batch.users), self.labels.adopt(&batch.labels));
         self.has_label.resize(self.labels.len(), false);
         let known = self.venues.ids.find_all(&batch.venues);
-        fetch(known.iter().map(|venue| venue.map_or(0, |venue| self.sites.first[venue as usize].label)));
+        fetch(known.iter().flatten().map(|&venue| self.sites.first[venue as usize].label));
         let mut rows = Vec::with_capacity(batch.rows.len());
         for ((index, row), known) in (0..).zip(&batch.rows).zip(known) {
             let id = || batch.venues.get(index);
