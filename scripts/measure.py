@@ -5,7 +5,8 @@ import statistics
 import subprocess
 import tempfile
 import time
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 Command = list[str | Path]
@@ -30,13 +31,17 @@ def run(command: Command) -> Cost:
         return Cost(seconds, int(usage.read()) * 1024 / 1e6, done.stdout.strip())
 
 
-def side_by_side(commands: dict[str, Command], rounds: int) -> dict[str, Cost]:
-    """Runs the commands in turn, so that drift falls on all alike. Gives median times and the greatest memory."""
+def side_by_side(commands: dict[str, Command], rounds: int, self_timed: Container[str] = ()) -> dict[str, Cost]:
+    """Runs the commands in turn, so that drift falls on all alike. Gives median times and the greatest memory.
+
+    One that is `self_timed` is charged the seconds that it prints last.
+    """
     costs: dict[str, list[Cost]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
             os.sync()
-            costs[name].append(run(command))
+            cost = run(command)
+            costs[name].append(replace(cost, seconds=float(cost.output.split()[-1])) if name in self_timed else cost)
     return {
         name: Cost(
             statistics.median(cost.seconds for cost in runs), max(cost.megabytes for cost in runs), runs[0].output

@@ -41,12 +41,16 @@ def python_peers(files: dict[str, Path]) -> dict[str, Command]:
     return {name: [sys.executable, JOBS, name, file] for name, file in files.items() if importlib.util.find_spec(name)}
 
 
-def report(job: str, costs: dict[str, Cost], commands: dict[str, Command]) -> None:
+def race(commands: dict[str, Command], rounds: int) -> dict[str, Cost]:
     """A Python peer is charged only for its own work, without its start and imports."""
-    rows = []
-    for name, cost in costs.items():
-        seconds = float(cost.output.split()[-1]) if JOBS in commands[name] else cost.seconds
-        rows.append([name, f"{seconds:.3f}", f"{seconds / costs['poibench'].seconds:.2f}", f"{cost.megabytes:.0f}"])
+    return side_by_side(commands, rounds, [name for name, command in commands.items() if JOBS in command])
+
+
+def report(job: str, costs: dict[str, Cost]) -> None:
+    rows = [
+        [name, f"{cost.seconds:.3f}", f"{cost.seconds / costs['poibench'].seconds:.2f}", f"{cost.megabytes:.0f}"]
+        for name, cost in costs.items()
+    ]
     print_table([job, "seconds", "over poibench", "peak MB"], rows)
 
 
@@ -64,12 +68,12 @@ def checkins(poibench: Path, data: Path, work: Path, rounds: int) -> None:
         "poibench": [poibench, "build", "checkins", path, "--out", work / "visits"],
         **peers,
     }
-    costs = side_by_side(commands, rounds)
+    costs = race(commands, rounds)
     info = json.loads(run([poibench, "info", work / "visits", "--json"]).output)
     for name in peers:
         if costs[name].output.split()[:2] != [str(info["edges"]), str(info["total_cost"])]:
             raise SystemExit(f"{name} gives another graph: {costs[name].output}")
-    report(f"Check-in graph from {COPIES * len(rows):,} rows", costs, commands)
+    report(f"Check-in graph from {COPIES * len(rows):,} rows", costs)
 
 
 def roads(poibench: Path, data: Path, work: Path, rounds: int) -> None:
@@ -84,7 +88,7 @@ def roads(poibench: Path, data: Path, work: Path, rounds: int) -> None:
     if shutil.which("osm4routing"):
         commands["osm4routing (roads only)"] = ["env", "-C", work, "osm4routing", pbf]
     commands |= python_peers(files)
-    report("Roads, places and index of lower Manhattan", side_by_side(commands, rounds), commands)
+    report("Roads, places and index of lower Manhattan", race(commands, rounds))
 
 
 def query(poibench: Path, data: Path, work: Path, rounds: int) -> None:
@@ -119,7 +123,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--poibench", type=Path, default=Path("target/release/poibench"))
     parser.add_argument("--data", type=Path, default=Path("datasets"), help="a folder that holds the raw files")
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", choices=list(jobs))
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as work:

@@ -13,6 +13,7 @@ use crate::dataset::manifest::{Input, Manifest};
 use crate::dataset::staging::{Staging, Written};
 use crate::error::At;
 use crate::graph::{BoundingBox, LonLat};
+use crate::ingest::container;
 use crate::ingest::ledger::Ledger;
 use crate::ingest::table::ReadOptions;
 use crate::{Error, Result};
@@ -36,10 +37,7 @@ pub(crate) fn build(recipe: &impl Recipe, out: &Path, credits: &[String]) -> Res
     let mut owned = recipe.clone();
     let inputs = owned.inputs();
     for (_, path) in &inputs {
-        let metadata = std::fs::metadata(path).at(path)?;
-        if !(metadata.is_file() || metadata.is_dir()) {
-            return Err(Error::file(path, "is a pipe or device, which cannot be read twice; give a file"));
-        }
+        container::rereadable(path)?;
         if path.canonicalize().ok() == out.canonicalize().ok() {
             return Err(Error::file(out, "is an input too, so it is not replaced; choose another --out"));
         }

@@ -1,6 +1,6 @@
 //! Opens a file by what it holds, whatever it is called: plain, gzip or a member of a zip archive.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 
@@ -51,14 +51,21 @@ pub(crate) fn unreadable(path: &Path, error: &io::Error) -> Error {
     }
 }
 
+/// The metadata of a file or folder. A pipe is refused without being opened, which could wait for ever.
+pub(crate) fn rereadable(path: &Path) -> Result<Metadata> {
+    match path.metadata().at(path)? {
+        metadata if metadata.is_file() || metadata.is_dir() => Ok(metadata),
+        _ => Err(Error::file(path, "is a pipe or device, which cannot be read twice; give a file")),
+    }
+}
+
 /// Opens `path`. `member` chooses among the files of a zip archive.
 pub(crate) fn open(path: &Path, member: Option<&str>) -> Result<Content> {
-    let file = File::open(path).at(path)?;
-    let metadata = file.metadata().at(path)?;
-    if !metadata.is_file() {
-        let kind = if metadata.is_dir() { "a folder" } else { "a pipe or device, which cannot be read twice" };
-        return Err(Error::file(path, format!("is {kind}; give a file")));
+    let metadata = rereadable(path)?;
+    if metadata.is_dir() {
+        return Err(Error::file(path, "is a folder; give a file"));
     }
+    let file = File::open(path).at(path)?;
     let bar = console::byte_bar(files::name_of(path), metadata.len());
     let mut content = Content::peek(path, Box::new(bar.wrap_read(file)))?;
     if content.head.starts_with(b"PK\x03\x04") || content.head.starts_with(b"PK\x05\x06") {

@@ -81,7 +81,8 @@ pub(crate) fn offset_minutes(text: &str, unit: i16) -> Option<i16> {
 fn any_offset(text: &str, unit: i16) -> Option<i16> {
     let minutes = match text.trim_start_matches("UTC").split_once(':') {
         Some((hours, minutes)) => (decimal(hours)?.abs() * 60.0 + decimal(minutes)?).copysign(decimal(hours)?),
-        None => decimal(text)? * f64::from(unit),
+        // Zones lie at quarters of an hour, so `5.30` is not a number of hours.
+        None => decimal(text).filter(|units| (units * 4.0).fract() == 0.0)? * f64::from(unit),
     };
     (minutes.abs() <= WIDEST_OFFSET.into() && f64::from(minutes as i16) == minutes).then_some(minutes as i16)
 }
@@ -333,6 +334,7 @@ mod tests {
             ("-04:30", 60, Some(-270)),
             ("5.5", 60, Some(330)),
             ("5.5", 1, None),
+            ("5.30", 60, None),
             ("-240", 60, None),
             ("1081", 1, None),
         ] {

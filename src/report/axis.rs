@@ -4,7 +4,7 @@
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
 use super::canvas::{LABEL_SIZE, MARGIN, text_width};
-use crate::support::text::rounded;
+use crate::support::text::{rounded, ungrouped};
 
 /// An axis is logarithmic when its values span more than this factor.
 const LOG_SPAN: f64 = 20.0;
@@ -28,7 +28,7 @@ pub(super) struct Axis {
 pub(super) fn short(value: f64) -> String {
     let power = value.log10().floor();
     if !(4.0..99.0).contains(&power) {
-        return rounded(value).replace(',', "");
+        return ungrouped(value);
     }
     let raised = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10)? as usize);
     let (exponent, factor): (String, _) =

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::dataset::manifest::{Kind, Manifest};
 use crate::search::same_score;
 use crate::support::files;
-use crate::support::text::{printable, rounded, write_csv};
+use crate::support::text::{printable, ungrouped, write_csv};
 use crate::sweep::{Cell, OPTIMUM_SHARE, ProblemName, RATIO, Summary};
 
 /// Either the sizes of `datasets`, or one row for each algorithm of `sweep`.
@@ -27,10 +27,6 @@ pub(crate) struct TableSpec {
     pub sweep: Option<String>,
 }
 
-fn plain(value: f64) -> String {
-    rounded(value).replace(',', "")
-}
-
 impl TableSpec {
     pub fn of_datasets(&self, name: &str, datasets: &[(&str, Manifest)], results: &Path) -> Result<Exhibit> {
         let kind = datasets.first().map_or(Kind::Checkins, |dataset| dataset.1.kind);
@@ -39,10 +35,10 @@ impl TableSpec {
             let mean = total / size.edges.max(1) as f64;
             let own = match manifest.kind {
                 Kind::Checkins => {
-                    vec![("check-ins", manifest.rows_kept.to_string()), ("mean edge (h)", plain(mean / 3600.0))]
+                    vec![("check-ins", manifest.rows_kept.to_string()), ("mean edge (h)", ungrouped(mean / 3600.0))]
                 }
-                Kind::Roads => vec![("places", size.places.to_string()), ("length (km)", plain(total / 1000.0))],
-                Kind::Attractions => vec![("mean edge (min)", plain(mean / 60.0))],
+                Kind::Roads => vec![("places", size.places.to_string()), ("length (km)", ungrouped(total / 1000.0))],
+                Kind::Attractions => vec![("mean edge (min)", ungrouped(mean / 60.0))],
             };
             let name = if manifest.generated { format!("{name} (generated)") } else { (*name).to_owned() };
             [vec![("data set", name), ("nodes", size.nodes.to_string()), ("edges", size.edges.to_string())], own]
@@ -78,8 +74,8 @@ impl TableSpec {
                 ("runs".to_owned(), count(|cell| cell.queries - cell.skipped)),
                 ("at a limit".to_owned(), count(|cell| cell.limited)),
                 ("skipped".to_owned(), count(|cell| cell.skipped)),
-                ("mean time (ms)".to_owned(), plain(1e3 * mean("seconds", f64::INFINITY))),
-                ("longest (ms)".to_owned(), plain(1e3 * most("seconds"))),
+                ("mean time (ms)".to_owned(), ungrouped(1e3 * mean("seconds", f64::INFINITY))),
+                ("longest (ms)".to_owned(), ungrouped(1e3 * most("seconds"))),
             ];
             if has(RATIO) {
                 row.push((format!("mean {}", metric_title(summary, RATIO)), fixed(mean(RATIO, f64::INFINITY), 3)));

@@ -28,7 +28,7 @@ impl Key {
     #[inline]
     fn new(bytes: &[u8], hasher: &RandomState) -> Self {
         let length = bytes.len();
-        let word = |at: usize| u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]);
+        let word = |at: usize| bytes[at..].first_chunk().map_or(0, |&word| u32::from_le_bytes(word));
         let byte = |at: usize| u32::from(bytes[at]);
         // The reads overlap, and together cover every byte.
         Key(match length {

@@ -44,7 +44,9 @@ impl Strings {
     /// The index of the last string, if that is `string`.
     #[inline]
     pub fn repeats(&self, string: &str) -> Option<u32> {
-        (self.len() as u32).checked_sub(1).filter(|&last| self.bytes(last).iter().copied().eq(string.bytes()))
+        // Comparing empty slices would call `memcmp` with a dangling pointer, which is slow.
+        let is_same = |bytes: &[u8]| if string.is_empty() { bytes.is_empty() } else { bytes == string.as_bytes() };
+        (self.len() as u32).checked_sub(1).filter(|&last| is_same(self.bytes(last)))
     }
 
     pub fn len(&self) -> usize {

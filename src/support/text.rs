@@ -16,8 +16,13 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 
 /// Three significant digits, or all the whole ones.
 pub(crate) fn rounded(value: f64) -> String {
-    if value >= 1000.0 && value.is_finite() {
-        return thousands(value.round() as u64);
+    if value >= 1000.0 && value.is_finite() { thousands(value.round() as u64) } else { ungrouped(value) }
+}
+
+/// The same without marks between the thousands.
+pub(crate) fn ungrouped(value: f64) -> String {
+    if value >= 1000.0 {
+        return value.round().to_string();
     }
     if value == 0.0 || !value.is_finite() {
         return value.to_string();

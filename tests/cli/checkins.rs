@@ -106,6 +106,45 @@ fn a_venue_takes_its_usual_position_and_category_and_counts_its_visitors() {
 }
 
 #[test]
+fn a_list_gives_only_what_a_row_lacks() {
+    let sandbox = Sandbox::new();
+    let list = "id,name,lat,lon,category\n\
+        a,Listed,40.1,-74,Food > Pizza\na,Again,40.2,-74,Food > Soup\nb,,40.3,-74,Food > Tacos\nz,Unvisited,40.4,-74,Food > Tea\n";
+    let rows = "user,venue,time,lat,lon,category,name\n\
+        1,a,1,,,,Own\n1,b,2,40.7,-74,Food > Bagels,\n1,b,3,40.7,-74,Food > Bagels,Late\n1,c,4,40.8,-74,,\n1,d,5,,,,\n";
+    sandbox.write("list.csv", list);
+    sandbox.write("in.csv", rows);
+    let info = sandbox.build(&format!("{BUILD} --venues list.csv --class-level 2"));
+    assert_eq!((&info["dropped"], &info["counts"]["venues_read"]), (&json!({"unlisted_venue": 1}), &json!(3)));
+    assert_eq!(info["layout"]["classes"], json!(["bagels", "pizza"]));
+    let venues = sandbox.exported("nodes").into_iter().map(|row| ["id", "name", "lat"].map(|key| row[key].clone()));
+    assert_eq!(venues.collect::<Vec<_>>(), [["a", "Listed", "40.1"], ["b", "Late", "40.7"], ["c", "", "40.8"]]);
+}
+
+#[test]
+fn rows_that_are_dropped_do_not_place_their_venue() {
+    let sandbox = Sandbox::new();
+    let rows = "1,a,2010-01-01,40.1,-74\n1,a,2012-01-01,40.9,-74\n1,a,2012-01-01,40.2,-74\n1,a,2012-01-01,40.2,-74\n";
+    sandbox.write("in.csv", format!("user,venue,time,lat,lon\n{rows}"));
+    let info = sandbox.build(&format!("{BUILD} --since 2011-01-01"));
+    assert_eq!(info["dropped"], json!({"duplicate": 2, "outside_dates": 1}));
+    assert_eq!(sandbox.exported("nodes")[0]["lat"], "40.9");
+}
+
+#[test]
+fn offsets_may_be_minutes_or_hours_with_a_fraction() {
+    let sandbox = Sandbox::new();
+    for (offset, junk) in [("330", "0.5"), ("5.5", "9999"), ("6", "9999"), ("+05:30", "0.5")] {
+        // Local midnight falls between b and c.
+        let row = |(venue, time, offset)| format!("1,{venue},2012-04-03T{time}:00Z,19.1,72.9,{offset}\n");
+        let rows = [("a", "15:45", offset), ("b", "17:45", offset), ("c", "19:45", offset), ("d", "23:00", junk)];
+        sandbox.write("in.csv", format!("user,venue,time,lat,lon,offset\n{}", rows.map(row).concat()));
+        sandbox.build(&format!("{BUILD} --max-unreadable 25"));
+        assert_eq!(sandbox.edges(), ["a>b:7200"], "{offset}");
+    }
+}
+
+#[test]
 fn filters_count_what_they_drop() {
     let sandbox = with_rows(&["1 a 2012-04-03T08:00:00", "1 o 2012-04-03T08:00:01", "1 b 2012-05-03T08:00:00"]);
     assert_eq!(

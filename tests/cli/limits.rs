@@ -8,7 +8,14 @@ fn input_past_a_limit_is_refused_by_name() {
     sandbox.write("a.co", "p aux sp co 1\nv 1 0 0\n");
     let stp =
         |nodes: &str| format!("33D32945 STP File\nSECTION Graph\nNodes {nodes}\nEdges 0\nEND\nEOF\n").into_bytes();
-    let cases: [(&str, Vec<u8>, &str); 11] = [
+    let then_long_line = |start: &str| format!("{start}\n{}\n", "x".repeat((1 << 20) + 1)).into_bytes();
+    let cases: [(&str, Vec<u8>, &str); 13] = [
+        ("build checkins in --out out", then_long_line("user,venue,time,lat,lon\n1,a,1,40.7,-74"), "line 3: longer"),
+        (
+            "build checkins in --out out",
+            then_long_line(r#"{"user":1,"venue":1,"time":1,"lat":1,"lon":1}"#),
+            "line 2: longer",
+        ),
         ("build checkins in --out out", vec![b'x'; 3 << 20], "limit"),
         ("build checkins in --out out", format!("{{\"a\":{}\n", "[".repeat(100_000)).into_bytes(), "limit"),
         ("build checkins in --out out", "[".repeat(100_000).into_bytes(), "JSON"),

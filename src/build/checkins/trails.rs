@@ -18,16 +18,19 @@ fn same_user(a: &Checkin, b: &Checkin) -> bool {
     a.user == b.user
 }
 
-/// For a file that is grouped by user already: only a user who is cut by the end of a batch has to move.
+/// For a file that is grouped by user already. The last user of each batch may go on in the next, and so gets a small
+/// part of their own; no batch has to grow.
 fn mend(batches: Vec<Vec<Checkin>>) -> Vec<Vec<Checkin>> {
-    let mut parts: Vec<Vec<Checkin>> = Vec::new();
+    let (mut parts, mut open) = (Vec::new(), Vec::<Checkin>::new());
     for mut batch in batches {
-        if let Some(last) = parts.last_mut() {
-            let shared = batch.partition_point(|row| last.last().is_some_and(|end| same_user(end, row)));
-            last.extend(batch.drain(..shared));
+        let shared = batch.partition_point(|row| open.last().is_some_and(|last| same_user(last, row)));
+        open.extend(batch.drain(..shared));
+        if let Some(last) = batch.last() {
+            let cut = batch.split_off(batch.partition_point(|row| !same_user(row, last)));
+            parts.extend([std::mem::replace(&mut open, cut), batch]);
         }
-        parts.extend((!batch.is_empty()).then_some(batch));
     }
+    parts.push(open);
     parts
 }
 

@@ -27,7 +27,7 @@ impl Directory {
         self.ids.strings.get(venue)
     }
 
-    /// Its name on the list, or else the first that a check-in gives it.
+    /// Its name on the list, or else the first that a readable row gives it, kept or not.
     pub fn name(&self, venue: u32) -> &str {
         let listed = self.on_list(Some(venue), || self.id(venue)).map(|listed| self.listed_names.get(listed));
         let own = || Some(self.own_names.get((*self.own_name_of.get(venue as usize)?)?));

@@ -68,9 +68,12 @@ impl Parser {
             ));
         }
         // No zone is less than half an hour from UTC without being UTC, so such small offsets are hours.
-        let offsets: Vec<i16> =
-            sampled(Offset).filter_map(|text| times::offset_minutes(text, 1)).filter(|&offset| offset != 0).collect();
-        let in_hours = !offsets.is_empty() && offsets.iter().all(|offset| offset.abs() <= 14);
+        let is_hours = |text| match times::offset_minutes(text, 1) {
+            Some(0) => None,
+            Some(number) => Some(number.abs() <= 14),
+            None => times::offset_minutes(text, 60).map(|_| true),
+        };
+        let in_hours = sampled(Offset).filter_map(is_hours).reduce(|a, b| a && b).unwrap_or(false);
         if in_hours {
             ledger.guess(&table.path, "offsets read as hours");
         }

@@ -11,11 +11,8 @@ use crate::{Error, Result};
 /// No line may be longer than this.
 pub(super) const LONGEST_LINE: usize = 1 << 20;
 
-/// How much is read before the layout is judged.
-const PREVIEW: usize = 2 << 20;
-
-/// How much is read for each further piece: little enough to be parsed from the cache.
-const PIECE: usize = 1 << 19;
+/// How much is read for each piece.
+const PIECE: usize = 2 << 20;
 
 pub(super) fn too_long(path: &Path, line: u64) -> Error {
     Error::line(path, line, format!("longer than the limit of {} MiB for a line", LONGEST_LINE >> 20))
@@ -53,17 +50,17 @@ impl Pieces {
     pub fn new(path: &Path, stream: Stream) -> Result<Self> {
         let mut pieces =
             Pieces { path: path.to_owned(), stream, delimiter: None, pending: Vec::new(), line: 1, ended: false };
-        pieces.read_more(PREVIEW)?;
+        pieces.read_more()?;
         if pieces.pending.starts_with("\u{feff}".as_bytes()) {
             pieces.pending.drain(.."\u{feff}".len());
         }
         Ok(pieces)
     }
 
-    fn read_more(&mut self, bytes: usize) -> Result<()> {
-        self.pending.reserve_exact(bytes);
-        let read = self.stream.by_ref().take(bytes as u64).read_to_end(&mut self.pending);
-        self.ended = read.map_err(|error| unreadable(&self.path, &error))? < bytes;
+    fn read_more(&mut self) -> Result<()> {
+        self.pending.reserve_exact(PIECE);
+        let read = self.stream.by_ref().take(PIECE as u64).read_to_end(&mut self.pending);
+        self.ended = read.map_err(|error| unreadable(&self.path, &error))? < PIECE;
         Ok(())
     }
 
@@ -76,7 +73,7 @@ impl Pieces {
     fn next_piece(&mut self) -> Result<Option<Piece>> {
         loop {
             let first_end = memchr::memchr2(b'\n', b'\r', &self.pending).unwrap_or(self.pending.len());
-            if first_end > LONGEST_LINE || self.pending.len() > 2 * (PREVIEW + LONGEST_LINE) {
+            if first_end > LONGEST_LINE || self.pending.len() > 2 * (PIECE + LONGEST_LINE) {
                 return Err(too_long(&self.path, self.line));
             }
             let cut = if self.ended { self.pending.len() } else { late_record_start(&self.pending, self.delimiter) };
@@ -89,7 +86,7 @@ impl Pieces {
             if self.ended {
                 return Ok(None);
             }
-            self.read_more(PIECE)?;
+            self.read_more()?;
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::graph::{Cost, Edge, NodeId};
 use crate::support::cache::fetch;
 use crate::support::counting_sort::counting_sort;
 
-/// A wave spans at least this share of the longest edge, which bounds how many can be waiting.
+/// The longest edge spans at most twice this many waves, which bounds how many can be waiting.
 const WAVES_PER_EDGE: Cost = 128;
 
 /// How many nodes' edges are fetched together.

@@ -4,6 +4,7 @@ use std::time::Duration;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
+use super::approaches::Approaches;
 use super::{Instance, Network, Route};
 use crate::graph::{Cost, Dijkstra, Edge, Graph, NodeId, Seconds};
 use crate::search::{Outcome, Problem, Settings, Status, same_score};
@@ -98,6 +99,37 @@ fn levels_hold_the_best_benefit_within_tau() {
             for (bounds, benefits) in level.bounds.iter().zip(&network.benefits) {
                 let best = paths.settled().iter().map(|&near| benefits[near as usize]).fold(0.0, f64::max);
                 assert_eq!(bounds[node as usize], best);
+            }
+        }
+    }
+}
+
+/// Edges far shorter than the longest arrive within a wave, and the last unit needs times of 64 bits.
+#[test]
+fn staircases_hold_each_better_venue_and_the_way_to_it() {
+    for (seed, unit) in (0..300).zip([1, 3600, 1 << 33].into_iter().cycle()) {
+        let (rng, nodes) = (&mut Pcg64::seed_from_u64(seed), 40);
+        let mut edge = |_| Edge {
+            source: rng.random_range(0..nodes),
+            target: rng.random_range(0..nodes),
+            cost: unit * rng.random_range(1..40u64).pow(1 + seed as u32 % 4),
+        };
+        let graph = Graph::directed(nodes as usize, (0..4 * nodes).map(&mut edge).collect());
+        let benefits: Vec<f64> = graph.nodes().map(|_| rng.random_range(0..12).into()).collect();
+        let horizon = unit * rng.random_range(1..60u64).pow(1 + seed as u32 % 4);
+        let staircase = Approaches::new(benefits.len(), graph.edges().iter().copied(), horizon).staircase(&benefits);
+        let mut paths = Dijkstra::new(benefits.len());
+        for node in graph.nodes() {
+            paths.run(&graph, [node], horizon);
+            let mut near: Vec<_> = paths.settled().iter().map(|&v| (paths.distance(v), benefits[v as usize])).collect();
+            near.retain(|venue| venue.1 > 0.0);
+            near.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+            near.dedup_by(|lesser, better| lesser.0 >= better.0);
+            let steps = staircase.steps(node);
+            assert_eq!(steps.iter().map(|step| (step.time, step.benefit)).collect::<Vec<_>>(), near, "seed {seed}");
+            for step in steps.iter().filter(|step| step.time > 0) {
+                let rest = step.time - graph.link(node, step.next).unwrap().cost;
+                assert!(staircase.steps(step.next).iter().any(|on| (on.time, on.benefit) == (rest, step.benefit)));
             }
         }
     }
