@@ -26,7 +26,7 @@ pub(super) fn load(
     }
     if osm::recognises(&container::open(path, options.member.as_deref())?) {
         let extract = osm::read(path, options, None, bbox, ledger)?;
-        return Ok((extract.places, extract.tally));
+        return Ok((extract.places.into_iter().flatten().collect(), extract.tally));
     }
     let table = Table::open(path, options)?;
     if checkins::recognises(&table) {

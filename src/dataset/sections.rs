@@ -57,25 +57,54 @@ impl Writer<'_> {
         Ok(())
     }
 
-    pub fn array<T: Pod>(&mut self, name: &str, values: &[T]) -> io::Result<()> {
+    /// The array that `fill` writes.
+    fn named(&mut self, name: &str, fill: impl FnOnce(&mut Self) -> io::Result<()>) -> io::Result<()> {
         let start = self.directory.end;
-        self.bytes(bytemuck::cast_slice(values))?;
+        fill(self)?;
         self.directory.arrays.insert(name.to_owned(), start..self.directory.end);
         self.bytes(&[0; ALIGNMENT][..self.directory.end.next_multiple_of(ALIGNMENT) - self.directory.end])
     }
 
-    /// Lists of any length, as one array and the offsets into it.
-    pub fn lists<'v, T: Pod>(&mut self, name: &str, lists: impl Iterator<Item = &'v [T]>) -> io::Result<()> {
-        let (mut values, mut offsets) = (Vec::new(), vec![0u64]);
-        for list in lists {
-            values.extend_from_slice(list);
-            offsets.push(values.len() as u64);
-        }
-        self.array(name, &values)?;
-        self.array(&format!("{name}.offsets"), &offsets)
+    pub fn array<T: Pod>(&mut self, name: &str, values: &[T]) -> io::Result<()> {
+        self.named(name, |file| file.bytes(bytemuck::cast_slice(values)))
     }
 
-    pub fn texts<'v>(&mut self, name: &str, texts: impl Iterator<Item = &'v str>) -> io::Result<()> {
+    /// An array that is never whole in memory.
+    pub fn values<T: Pod>(&mut self, name: &str, values: impl Iterator<Item = T>) -> io::Result<()> {
+        self.gathered(name, values, Vec::push)
+    }
+
+    /// The array of what `add` makes of the `items`, written a block or so at a time.
+    fn gathered<I, T: Pod>(
+        &mut self,
+        name: &str,
+        items: impl Iterator<Item = I>,
+        mut add: impl FnMut(&mut Vec<T>, I),
+    ) -> io::Result<()> {
+        self.named(name, |file| {
+            let mut values = Vec::new();
+            for item in items {
+                add(&mut values, item);
+                if size_of_val(&values[..]) >= BLOCK {
+                    file.bytes(bytemuck::cast_slice(&values))?;
+                    values.clear();
+                }
+            }
+            file.bytes(bytemuck::cast_slice(&values))
+        })
+    }
+
+    /// Lists of any length, as one array and the offsets into it.
+    pub fn lists<'v, T: Pod>(&mut self, name: &str, lists: impl Iterator<Item = &'v [T]> + Clone) -> io::Result<()> {
+        self.gathered(name, lists.clone(), Vec::extend_from_slice)?;
+        let ends = lists.scan(0, |end, list| {
+            *end += list.len() as u64;
+            Some(*end)
+        });
+        self.values(&format!("{name}.offsets"), std::iter::once(0).chain(ends))
+    }
+
+    pub fn texts<'v>(&mut self, name: &str, texts: impl Iterator<Item = &'v str> + Clone) -> io::Result<()> {
         self.lists(name, texts.map(str::as_bytes))
     }
 }

@@ -69,6 +69,33 @@ fn snapping_to_edges_splits_them_and_keeps_their_length() {
 }
 
 #[test]
+fn the_pieces_of_a_split_street_keep_their_own_bends() {
+    let sandbox = village();
+    sandbox.edit("village.osm", "multipolygon", "site");
+    let cafe = r#"<node id="14" lon="10.0015" lat="0"><tag k="amenity" v="cafe"/><tag k="name" v="Tre"/></node>"#;
+    sandbox.edit("village.osm", "</osm>", &format!("{cafe}</osm>"));
+    sandbox.build("roads village.osm --snap edge");
+    sandbox.ok("export out --format geojson --out all.geojson");
+    let all: serde_json::Value = serde_json::from_str(&sandbox.read("all.geojson")).unwrap();
+    let lines = all["features"].as_array().unwrap().iter().map(|feature| &feature["geometry"]);
+    let bent: Vec<_> =
+        lines.filter(|line| line["coordinates"].get(2).is_some()).map(|line| &line["coordinates"]).collect();
+    assert_eq!(bent, [&json!([[10.0005, 0.0], [10.001, 0.0], [10.0015, 0.0]])]);
+}
+
+#[test]
+fn nodes_out_of_order_or_repeated_give_the_same_places() {
+    let sandbox = village();
+    let (places, edges) = (sandbox.exported("places"), sandbox.edges());
+    let last = VILLAGE.lines().find(|line| line.contains("Due")).unwrap();
+    for (old, new) in [(last, format!("{last}{last}")), ("<way id=\"1\">", format!("{last}<way id=\"1\">"))] {
+        sandbox.write("village.osm", VILLAGE.replace(old, &new));
+        assert_eq!(sandbox.build("roads village.osm")["rows_read"], 5);
+        assert_eq!((&sandbox.exported("places"), &sandbox.edges()), (&places, &edges));
+    }
+}
+
+#[test]
 fn a_box_keeps_only_what_is_inside() {
     let sandbox = village();
     assert_eq!(sandbox.build("roads village.osm --bbox 10.0005,-0.0005,10.01,0.0005")["places"], 4);

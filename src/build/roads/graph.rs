@@ -37,18 +37,31 @@ pub(super) fn from_ways(extract: &Extract, ledger: &mut Ledger) -> RoadGraph {
         extract.nodes.iter().zip(uses).map(|(point, uses)| (uses > 1).then(|| add_node(point))).collect();
 
     let at = |point: &u32| extract.nodes[*point as usize].1;
-    let streets = stretches.par_iter().flat_map_iter(|stretch| {
-        let cuts: Vec<(usize, NodeId)> =
-            stretch.iter().enumerate().filter_map(|(i, &point)| Some((i, nodes[point as usize]?))).collect();
-        let street = |&[(from, source), (to, target)]: &[(usize, NodeId); 2]| {
-            let metres = stretch[from..=to].array_windows().map(|[a, b]| at(a).metres_to(at(b))).sum();
-            let edge = Edge { source, target, cost: Millimetres::from_metres(metres).0 };
-            Street { edge, bends: stretch[from + 1..to].iter().map(at).collect() }
-        };
-        cuts.array_windows().map(street).collect::<Vec<_>>()
+    let pieces: Vec<&[u32]> = stretches.iter().flat_map(|stretch| between_nodes(stretch, &nodes)).collect();
+    let mut street = |piece: &[u32]| {
+        let (start, node) = (graph.bends.len(), |index: usize| nodes[piece[index] as usize].unwrap_or_default());
+        graph.bends.extend(piece[1..piece.len() - 1].iter().map(at));
+        Street {
+            edge: Edge { source: node(0), target: node(piece.len() - 1), cost: 0 },
+            bends: start..graph.bends.len(),
+        }
+    };
+    graph.streets = pieces.iter().map(|piece| street(piece)).collect();
+    graph.streets.par_iter_mut().zip(pieces).for_each(|(street, piece)| {
+        let metres = piece.array_windows().map(|[a, b]| at(a).metres_to(at(b))).sum();
+        street.edge.cost = Millimetres::from_metres(metres).0;
     });
-    graph.streets = streets.collect();
     graph
+}
+
+/// The pieces of a stretch from each of its nodes to the next. It starts and ends at a node.
+fn between_nodes<'a>(mut stretch: &'a [u32], nodes: &[Option<NodeId>]) -> impl Iterator<Item = &'a [u32]> {
+    std::iter::from_fn(move || {
+        let next = 1 + stretch[1..].iter().position(|&point| nodes[point as usize].is_some())?;
+        let piece = &stretch[..=next];
+        stretch = &stretch[next..];
+        Some(piece)
+    })
 }
 
 pub(super) fn from_dimacs(network: Dimacs, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> RoadGraph {
@@ -63,7 +76,7 @@ pub(super) fn from_dimacs(network: Dimacs, bbox: Option<BoundingBox>, ledger: &m
     let nodes: Vec<Option<NodeId>> = (1..).zip(network.positions).map(add_node).collect();
     let street = |edge: Edge| {
         let edge = Edge { source: nodes[edge.source as usize]?, target: nodes[edge.target as usize]?, ..edge };
-        Some(Street { edge, bends: Vec::new() })
+        Some(Street { edge, bends: 0..0 })
     };
     graph.streets = network.edges.into_iter().filter_map(street).collect();
     graph

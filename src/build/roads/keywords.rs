@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::dataset::roads::{Posting, Snapped, Vocabulary};
+use crate::dataset::roads::{Places, Posting, Vocabulary};
 use crate::ingest::terms::each_term;
 use crate::support::interner::Interner;
 
@@ -10,12 +10,12 @@ use crate::support::interner::Interner;
 const BATCH: usize = 1 << 11;
 
 /// Each term's places, with its weight in each: `(1 + ln tf) / W_o` in equation 1 of Cao et al.
-pub(super) fn invert(places: &[Snapped]) -> Vocabulary {
-    let batches = places.par_chunks(BATCH).enumerate().map(|(batch, places)| {
+pub(super) fn invert(places: &Places) -> Vocabulary {
+    let batches = (0..places.stored.len() as u32).into_par_iter().chunks(BATCH).map(|batch| {
         let (mut terms, mut postings, mut own) = (Interner::default(), Vec::new(), Vec::new());
-        for (place, snapped) in ((batch * BATCH) as u32..).zip(places) {
+        for place in batch {
             own.clear();
-            [&snapped.place.name, &snapped.place.words]
+            [places.names.get(place), places.words.get(place)]
                 .into_iter()
                 .for_each(|text| each_term(text, |term| own.push(terms.intern(term))));
             own.sort_unstable();

@@ -2,17 +2,17 @@
 
 mod graph;
 mod keywords;
+mod order;
 mod snap;
 
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Recipe, places, warn_if_swapped};
-use crate::dataset::roads::{Contents, Grid, RoadGraph, Snapped};
+use crate::dataset::roads::{Contents, Grid, RoadGraph};
 use crate::dataset::staging::Written;
-use crate::graph::{BoundingBox, LonLat, Millimetres, NodeId, Plane};
+use crate::graph::{BoundingBox, LonLat, Millimetres, Plane};
 use crate::ingest::ledger::{Ledger, Tally};
 use crate::ingest::osm::{self, Network};
 use crate::ingest::places::Place;
@@ -83,18 +83,20 @@ impl Recipe for RoadsRecipe {
         if self.cell_size < Millimetres::from_metres(1.0) {
             return Err(Error::Usage("--cell-size must be at least 1m".to_owned()));
         }
-        let (mut graph, mut places) = self.read_roads(ledger)?;
+        let (mut graph, mut lists) = self.read_roads(ledger)?;
         let origin = LonLat::default();
         let bounds = BoundingBox::around(
             graph.streets.iter().flat_map(|street| graph.line(street)).chain(graph.positions.iter().copied()),
         );
         let bounds = bounds.unwrap_or(BoundingBox { min: origin, max: origin });
-        self.add_places(&mut places, &graph, bounds, ledger)?;
+        self.add_places(&mut lists, &graph, bounds, ledger)?;
         let on_islands = graph::survey(&graph, ledger);
         let plane = Plane::around(bounds.centre());
-        let mut places = snap::snap(&mut graph, &on_islands, places, &plane, self.snap, self.max_snap, ledger);
+        let offered: Vec<&Place> = lists.iter().flatten().collect();
+        let snapped = snap::snap(&mut graph, &on_islands, &offered, &plane, self.snap, self.max_snap, ledger);
         let grid = Grid::new(bounds, self.cell_size);
-        order_by_cell(&mut graph, &mut places, &grid);
+        let places = order::by_cell(&mut graph, snapped, &grid);
+        drop(lists);
         let vocabulary = keywords::invert(&places);
         ledger.count("terms", vocabulary.len());
         Contents { graph, places, vocabulary, grid, epsg: plane.epsg }.write(folder)
@@ -103,7 +105,7 @@ impl Recipe for RoadsRecipe {
 
 impl RoadsRecipe {
     /// The roads, and the places that the same file holds.
-    fn read_roads(&self, ledger: &mut Ledger) -> Result<(RoadGraph, Vec<Place>)> {
+    fn read_roads(&self, ledger: &mut Ledger) -> Result<(RoadGraph, Vec<Vec<Place>>)> {
         let (path, content) = (&self.input, container::open(&self.input, self.read.member.as_deref())?);
         let (is_osm, opening) = (osm::recognises(&content), content.opening());
         drop(content);
@@ -147,7 +149,7 @@ impl RoadsRecipe {
 
     fn add_places(
         &self,
-        places: &mut Vec<Place>,
+        places: &mut Vec<Vec<Place>>,
         graph: &RoadGraph,
         bounds: BoundingBox,
         ledger: &mut Ledger,
@@ -160,7 +162,7 @@ impl RoadsRecipe {
                 let file = crate::support::files::name_of(path);
                 ledger.warn(format!("{file}: no place with a name or category is left, so no keyword will find one"));
             }
-            places.extend(loaded);
+            places.push(loaded);
         }
         if let Some(per_node) = self.generate_places {
             if !(0.0..=MOST_GENERATED).contains(&per_node) {
@@ -169,27 +171,11 @@ impl RoadsRecipe {
                 )));
             }
             let count = (per_node * graph.positions.len() as f64).round() as usize;
-            places.extend(crate::synth::places_along(&graph.positions, count, self.seed));
+            places.push(crate::synth::places_along(&graph.positions, count, self.seed).collect());
             ledger.rows.absorb(Tally { read: count as u64, ..Tally::default() });
             ledger.count("generated_places", count);
             ledger.generated = true;
         }
         Ok(())
     }
-}
-
-/// Puts nodes, edges and places into the order that [`Grid`] describes.
-fn order_by_cell(graph: &mut RoadGraph, places: &mut [Snapped], grid: &Grid) {
-    let mut order: Vec<(u64, NodeId)> = graph.positions.iter().map(|&at| grid.cell(at)).zip(0..).collect();
-    order.par_sort_unstable();
-    let mut renumbered = vec![0; order.len()];
-    (0..).zip(&order).for_each(|(new, &(_, old))| renumbered[old as usize] = new);
-    graph.ids = order.iter().map(|&(_, old)| graph.ids.get(old)).collect();
-    graph.positions = order.iter().map(|&(_, old)| graph.positions[old as usize]).collect();
-    for edge in graph.streets.iter_mut().map(|street| &mut street.edge) {
-        (edge.source, edge.target) = (renumbered[edge.source as usize], renumbered[edge.target as usize]);
-    }
-    graph.streets.par_sort_by_key(|street| street.edge.source);
-    places.iter_mut().for_each(|place| place.node = renumbered[place.node as usize]);
-    places.par_sort_by_cached_key(|place| place.node);
 }

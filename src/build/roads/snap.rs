@@ -5,7 +5,7 @@ use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, RTree, RTreeObject};
 use serde::{Deserialize, Serialize};
 
-use crate::dataset::roads::{RoadGraph, Snapped, Street};
+use crate::dataset::roads::{RoadGraph, Street};
 use crate::graph::{Cost, Edge, LonLat, Millimetres, NodeId, Plane};
 use crate::ingest::ledger::{Ledger, Reason};
 use crate::ingest::places::Place;
@@ -25,6 +25,14 @@ pub(super) enum Snap {
     Edge,
 }
 
+/// A place that is snapped to the roads.
+pub(super) struct Snapped<'a> {
+    pub place: &'a Place,
+    pub node: NodeId,
+    /// On the data set's plane.
+    pub position: [f64; 2],
+}
+
 /// A point on a street: `share` of the way along one of its straight segments.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct Foot {
@@ -34,15 +42,15 @@ struct Foot {
 }
 
 /// The places that lie within `reach` of a road that is not on a tiny island, each with its node.
-pub(super) fn snap(
+pub(super) fn snap<'a>(
     graph: &mut RoadGraph,
     on_islands: &[bool],
-    places: Vec<Place>,
+    places: &[&'a Place],
     plane: &Plane,
     how: Snap,
     reach: Millimetres,
     ledger: &mut Ledger,
-) -> Vec<Snapped> {
+) -> Vec<Snapped<'a>> {
     let positions: Vec<Option<[f64; 2]>> = places.par_iter().map(|place| plane.project(place.at)).collect();
     let roads = Surroundings { graph, on_islands, plane, reach: reach.metres() };
     let nodes = match how {
@@ -55,10 +63,10 @@ pub(super) fn snap(
     };
     let offered = places.len();
     let snapped = places
-        .into_iter()
+        .iter()
         .zip(nodes)
         .zip(positions)
-        .filter_map(|((place, node), at)| Some(Snapped { place, node: node?, position: at? }));
+        .filter_map(|((&place, node), at)| Some(Snapped { place, node: node?, position: at? }));
     let snapped: Vec<Snapped> = snapped.collect();
     let missed = offered - snapped.len();
     ledger.rows.drop(Reason::FarFromRoads, missed as u64);
@@ -154,7 +162,7 @@ fn split(graph: &mut RoadGraph, feet: &[Option<Foot>]) -> Vec<Option<NodeId>> {
     let (mut nodes, junctions) = (vec![None; feet.len()], graph.ids.len());
     for feet in order.chunk_by(|a, b| a.0.street == b.0.street) {
         let index = feet[0].0.street as usize;
-        let whole = graph.streets[index].edge;
+        let Street { edge: whole, bends } = graph.streets[index].clone();
         let points: Vec<LonLat> = graph.line(&graph.streets[index]).collect();
         let lengths: Vec<f64> = points.array_windows().map(|[a, b]| a.metres_to(*b)).collect();
         // Where the piece that is still to be cut off starts: its node, its offset and its segment.
@@ -167,13 +175,13 @@ fn split(graph: &mut RoadGraph, feet: &[Option<Foot>]) -> Vec<Option<NodeId>> {
                 let target = graph.ids.push(&format!("split-{}", graph.ids.len() - junctions + 1));
                 graph.positions.push(points[segment].towards(points[segment + 1], foot.share));
                 let edge = Edge { source, target, cost: offset - start };
-                graph.streets.push(Street { edge, bends: points[first + 1..=segment].to_vec() });
+                graph.streets.push(Street { edge, bends: bends.start + first..bends.start + segment });
                 (source, start, first) = (target, offset, segment);
             }
             nodes[place] = Some(if offset - start <= whole.cost - offset { source } else { whole.target });
         }
         let edge = Edge { source, target: whole.target, cost: whole.cost - start };
-        graph.streets[index] = Street { edge, bends: points[first + 1..points.len() - 1].to_vec() };
+        graph.streets[index] = Street { edge, bends: bends.start + first..bends.end };
     }
     nodes
 }

@@ -12,7 +12,7 @@ use bytemuck::{Pod, Zeroable};
 pub(crate) use grid::Grid;
 pub use subnetwork::Subnetwork;
 pub(crate) use subnetwork::Weighting;
-pub(crate) use write::{Contents, RoadGraph, Snapped, Street, Vocabulary};
+pub(crate) use write::{Contents, Places, RoadGraph, Street, Vocabulary};
 
 use super::manifest::{Kind, Manifest};
 use super::sections::{Array, Lists, Sections};
@@ -43,6 +43,10 @@ pub(crate) struct StoredPlace {
 
 impl StoredPlace {
     const NO_POPULARITY: f64 = -1.0;
+
+    pub fn new(at: LonLat, position: [f64; 2], popularity: Option<f64>, node: NodeId) -> Self {
+        StoredPlace { position, popularity: popularity.unwrap_or(Self::NO_POPULARITY), at, node, padding: 0 }
+    }
 
     pub fn popularity(&self) -> Option<f64> {
         Some(self.popularity).filter(|&popularity| popularity != Self::NO_POPULARITY)

@@ -1,5 +1,6 @@
 //! Writes a road data set: tables for people and other programs, and the index that queries read.
 
+use std::ops::Range;
 use std::path::Path;
 
 use polars::prelude::{BinaryChunked, IntoColumn, NewChunkedArray};
@@ -10,7 +11,6 @@ use crate::dataset::manifest::{Kind, Size};
 use crate::dataset::staging::Written;
 use crate::dataset::{EDGES, NODES, sections};
 use crate::graph::{Edge, LonLat, Millimetres, NodeId};
-use crate::ingest::places::Place;
 use crate::support::parquet::{self, column, text_column};
 use crate::support::strings::Strings;
 
@@ -18,8 +18,8 @@ use crate::support::strings::Strings;
 #[derive(Clone, Debug)]
 pub(crate) struct Street {
     pub edge: Edge,
-    /// Its geometry between its ends, from source to target.
-    pub bends: Vec<LonLat>,
+    /// Where the graph's `bends` hold its geometry between its ends, from source to target.
+    pub bends: Range<usize>,
 }
 
 /// Nodes and the roads between them.
@@ -28,22 +28,23 @@ pub(crate) struct RoadGraph {
     pub ids: Strings,
     pub positions: Vec<LonLat>,
     pub streets: Vec<Street>,
+    pub bends: Vec<LonLat>,
 }
 
 impl RoadGraph {
     /// A street's whole geometry.
     pub fn line<'a>(&'a self, street: &'a Street) -> impl Iterator<Item = LonLat> + Clone + 'a {
         let end = |node: NodeId| std::iter::once(self.positions[node as usize]);
-        end(street.edge.source).chain(street.bends.iter().copied()).chain(end(street.edge.target))
+        end(street.edge.source).chain(self.bends[street.bends.clone()].iter().copied()).chain(end(street.edge.target))
     }
 }
 
-/// A place that is snapped to the roads.
-pub(crate) struct Snapped {
-    pub place: Place,
-    pub node: NodeId,
-    /// On the data set's plane.
-    pub position: [f64; 2],
+/// The places that are snapped to the roads, column by column.
+pub(crate) struct Places {
+    pub stored: Vec<StoredPlace>,
+    pub ids: Strings,
+    pub names: Strings,
+    pub words: Strings,
 }
 
 /// The terms in order, each with its postings in the order of the places.
@@ -52,7 +53,7 @@ pub(crate) type Vocabulary = Vec<(String, Vec<Posting>)>;
 /// A road data set in the order of its grid.
 pub(crate) struct Contents {
     pub graph: RoadGraph,
-    pub places: Vec<Snapped>,
+    pub places: Places,
     pub vocabulary: Vocabulary,
     pub grid: Grid,
     pub epsg: u32,
@@ -68,35 +69,28 @@ impl Contents {
             nodes: self.graph.ids.len(),
             edges: self.graph.streets.len(),
             total_cost,
-            places: self.places.len(),
+            places: self.places.stored.len(),
         };
         let layout = serde_json::json!({ "bbox": self.grid.bounds(), "plane_epsg": self.epsg });
         Ok(Written { kind: Kind::Roads, size, layout })
     }
 
     fn write_index(&self, folder: &Path) -> Result<()> {
-        let (graph, places) = (&self.graph, || self.places.iter().map(|snapped| &snapped.place));
+        let (graph, places) = (&self.graph, &self.places);
         let edge =
             |&Street { edge: Edge { source, target, cost }, .. }: &Street| StoredEdge { source, target, length: cost };
-        let place = |Snapped { place, node, position }: &Snapped| StoredPlace {
-            position: *position,
-            popularity: place.popularity.unwrap_or(StoredPlace::NO_POPULARITY),
-            at: place.at,
-            node: *node,
-            padding: 0,
-        };
         sections::write(&folder.join(INDEX), |file| {
             file.array("grid", &[self.grid])?;
             file.array("nodes", &graph.positions)?;
-            file.array("edges", &graph.streets.iter().map(edge).collect::<Vec<_>>())?;
-            file.array("places", &self.places.iter().map(place).collect::<Vec<_>>())?;
+            file.values("edges", graph.streets.iter().map(edge))?;
+            file.array("places", &places.stored)?;
             file.texts("terms", self.vocabulary.iter().map(|term| term.0.as_str()))?;
             file.lists("postings", self.vocabulary.iter().map(|term| &term.1[..]))?;
             file.texts("node_ids", graph.ids.iter())?;
-            file.lists("bends", graph.streets.iter().map(|street| &street.bends[..]))?;
-            file.texts("place_ids", places().map(|place| place.id.as_str()))?;
-            file.texts("place_names", places().map(|place| place.name.as_str()))?;
-            file.texts("place_words", places().map(|place| place.words.as_str()))
+            file.lists("bends", graph.streets.iter().map(|street| &graph.bends[street.bends.clone()]))?;
+            file.texts("place_ids", places.ids.iter())?;
+            file.texts("place_names", places.names.iter())?;
+            file.texts("place_words", places.words.iter())
         })
     }
 
@@ -119,16 +113,18 @@ impl Contents {
                 BinaryChunked::from_iter_values("geometry".into(), geometry).into_column(),
             ]
         })?;
-        parquet::write(&folder.join(PLACES), self.places.iter(), |snapped| {
-            let places = || snapped.iter().map(|snapped| &snapped.place);
+        let Places { stored, ids, names, words } = &self.places;
+        parquet::write(&folder.join(PLACES), 0..stored.len() as u32, |rows| {
+            let places = || rows.iter().map(|&row| &stored[row as usize]);
+            let texts = |name, texts: &Strings| text_column(name, rows.iter().map(|&row| texts.get(row)));
             vec![
-                text_column("id", places().map(|place| place.id.as_str())),
+                texts("id", ids),
                 column("lon", places().map(|place| place.at.lon())),
                 column("lat", places().map(|place| place.at.lat())),
-                text_column("name", places().map(|place| place.name.as_str())),
-                text_column("words", places().map(|place| place.words.as_str())),
-                column("popularity", places().map(|place| place.popularity)),
-                text_column("node", snapped.iter().map(|snapped| graph.ids.get(snapped.node))),
+                texts("name", names),
+                texts("words", words),
+                column("popularity", places().map(StoredPlace::popularity)),
+                text_column("node", places().map(|place| graph.ids.get(place.node))),
             ]
         })
     }

@@ -1,6 +1,7 @@
 //! Roads and places from OpenStreetMap files, PBF or XML.
 
 mod block;
+mod ids;
 mod passes;
 mod pbf;
 mod tags;
@@ -8,12 +9,13 @@ mod xml;
 
 use std::path::Path;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use geo::{Centroid, LineString, MultiLineString, Polygon};
 use rayon::prelude::*;
 
 use block::Kind;
-use passes::OsmFile;
+use ids::IdSet;
+use passes::{OsmFile, joined};
 pub(crate) use tags::Network;
 
 use super::container::Content;
@@ -43,7 +45,8 @@ pub(crate) struct Extract {
     pub nodes: Vec<(i64, LonLat)>,
     /// Each road way's nodes as indexes into `nodes`, in the order of the ways' ids. `None` is a missing node.
     pub roads: Vec<Vec<Option<u32>>>,
-    pub places: Vec<Place>,
+    /// In parts, since joining them would take as much memory again.
+    pub places: Vec<Vec<Place>>,
     /// The account of the places.
     pub tally: Tally,
 }
@@ -57,9 +60,22 @@ struct Way {
 
 /// Sorts by id, keeping the first of any object that a merged file holds twice.
 fn in_order<T: Send>(mut objects: Vec<T>, id: impl Fn(&T) -> i64 + Sync) -> Vec<T> {
-    objects.par_sort_by_key(&id);
+    if !objects.is_sorted_by_key(&id) {
+        objects.par_sort_by_key(&id);
+    }
     objects.dedup_by_key(|object| id(object));
     objects
+}
+
+/// The ids and places of a block's nodes that are places.
+type Points = (Vec<i64>, Vec<Place>);
+
+fn points_in_order(blocks: Vec<Points>) -> Vec<Vec<Place>> {
+    if blocks.iter().flat_map(|block| &block.0).is_sorted_by(|a, b| a < b) {
+        return blocks.into_iter().map(|block| block.1).collect();
+    }
+    let points = blocks.into_iter().flat_map(|(ids, places)| ids.into_iter().zip(places)).collect();
+    vec![in_order(points, |point| point.0).into_iter().map(|point| point.1).collect()]
 }
 
 /// Reads the places, and with a `network` the roads. With a box, nothing outside it is held.
@@ -78,13 +94,13 @@ pub(crate) fn read(
         Some((relation.id, place, block.members(relation).to_vec()))
     })?;
     let rings: HashSet<i64> = areas.iter().flat_map(|area| area.2.iter().copied()).collect();
-    let in_box: Option<HashSet<i64>> = match bbox {
-        Some(_) => Some(file.pass(Kind::Node, |_, node| inside(node.at).then_some(node.id))?.into_iter().collect()),
+    let in_box = match bbox {
+        Some(_) => Some(IdSet::new(file.pass(Kind::Node, |_, node| inside(node.at).then_some(node.id))?)),
         None => None,
     };
     let ways = file.pass(Kind::Way, |block, way| {
         let nodes = block.members(way);
-        if in_box.as_ref().is_some_and(|in_box| !nodes.iter().any(|node| in_box.contains(node))) {
+        if in_box.as_ref().is_some_and(|in_box| !nodes.iter().any(|&node| in_box.contains(node))) {
             return None;
         }
         let (is_road, place) =
@@ -97,16 +113,18 @@ pub(crate) fn read(
         })
     })?;
     let mut ways = in_order(ways, |way| way.id);
-    let mut index: HashMap<i64, Option<u32>> =
-        ways.iter().flat_map(|way| way.nodes.iter().map(|&id| (id, None))).collect();
-    let nodes = file
-        .pass(Kind::Node, |_, node| (inside(node.at) && index.contains_key(&node.id)).then_some((node.id, node.at)))?;
-    let nodes = in_order(nodes, |node| node.0);
-    index.extend((0..).zip(&nodes).map(|(position, node)| (node.0, Some(position))));
-    let points = file
-        .pass(Kind::Node, |block, node| Some((node.id, inside(node.at).then(|| tags::place(block, node, "node"))??)))?;
+    let used = IdSet::new(ways.iter().flat_map(|way| &way.nodes).copied().collect());
+    let blocks = file.pass_by_block(Kind::Node, |block, nodes| {
+        let nodes = || nodes.iter().filter(|node| inside(node.at));
+        let points = nodes().filter_map(|node| Some((node.id, tags::place(block, node, "node")?)));
+        (nodes().filter(|node| used.contains(node.id)).map(|node| (node.id, node.at)).collect(), points.collect())
+    })?;
+    drop(used);
+    let (nodes, points): (Vec<Vec<_>>, Vec<Points>) = blocks.into_iter().unzip();
+    let nodes = in_order(joined(nodes), |node| node.0);
+    let index = IdSet::new(nodes.iter().map(|node| node.0).collect());
 
-    let outline = |way: &Way| way.nodes.iter().filter_map(|id| Some(nodes[index[id]? as usize].1.degrees())).collect();
+    let outline = |way: &Way| way.nodes.iter().filter_map(|&id| Some(nodes[index.position(id)?].1.degrees())).collect();
     let way = |id: &i64| ways.binary_search_by_key(id, |way| way.id).ok().map(|found| &ways[found]);
     let areas = in_order(areas, |area| area.0)
         .into_iter()
@@ -114,15 +132,17 @@ pub(crate) fn read(
     let areas: Vec<(Place, Vec<LineString>)> =
         areas.filter(|area: &(_, Vec<_>)| bbox.is_none() || !area.1.is_empty()).collect();
     let outlines: Vec<_> = ways.iter_mut().filter_map(|way| Some((*way.place.take()?, vec![outline(way)]))).collect();
-    let mut places: Vec<Place> = in_order(points, |point| point.0).into_iter().map(|point| point.1).collect();
-    ledger.count("place_nodes", places.len());
+    let mut places = points_in_order(points);
+    let points: usize = places.iter().map(Vec::len).sum();
+    ledger.count("place_nodes", points);
     ledger.count("place_ways", outlines.len());
     ledger.count("place_relations", areas.len());
-    let mut tally = Tally { read: (places.len() + outlines.len() + areas.len()) as u64, ..Tally::default() };
-    places.extend(
-        outlines.into_iter().chain(areas).filter_map(|(place, lines)| Some(Place { at: centre(lines)?, ..place })),
-    );
-    tally.drop(Reason::MissingGeometry, tally.read - places.len() as u64);
+    let mut tally = Tally { read: (points + outlines.len() + areas.len()) as u64, ..Tally::default() };
+    let centred =
+        outlines.into_iter().chain(areas).filter_map(|(place, lines)| Some(Place { at: centre(lines)?, ..place }));
+    let centred: Vec<Place> = centred.collect();
+    tally.drop(Reason::MissingGeometry, tally.read - (points + centred.len()) as u64);
+    places.push(centred);
 
     ["osm_nodes", "osm_ways", "osm_relations"]
         .iter()
@@ -133,8 +153,8 @@ pub(crate) fn read(
     } else {
         ledger.credit(CREDIT);
     }
-    let roads =
-        ways.par_iter().filter(|way| way.is_road).map(|way| way.nodes.iter().map(|id| index[id]).collect()).collect();
+    let positions = |way: &Way| way.nodes.iter().map(|&id| Some(index.position(id)? as u32)).collect();
+    let roads = ways.par_iter().filter(|way| way.is_road).map(positions).collect();
     Ok(Extract { nodes, roads, places, tally })
 }
 

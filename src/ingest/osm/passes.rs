@@ -57,6 +57,17 @@ impl<'a> OsmFile<'a> {
 
     /// What `pick` makes of each object of `kind`, in the file's order.
     pub fn pass<T: Send>(&mut self, kind: Kind, pick: impl Fn(&Block, &Object) -> Option<T> + Sync) -> Result<Vec<T>> {
+        let picked =
+            |block: &Block, objects: &[Object]| objects.iter().filter_map(|object| pick(block, object)).collect();
+        Ok(joined(self.pass_by_block(kind, picked)?))
+    }
+
+    /// What `pick` makes of the objects of `kind` in each block, in the file's order.
+    pub fn pass_by_block<T: Send>(
+        &mut self,
+        kind: Kind,
+        pick: impl Fn(&Block, &[Object]) -> T + Sync,
+    ) -> Result<Vec<T>> {
         let first = self.seen.is_empty();
         let all_cached = !first && self.seen.iter().all(|seen| seen.cached.is_some() || !seen.has[kind as usize]);
         let raws: Box<dyn Iterator<Item = Result<Raw>> + Send> = match all_cached {
@@ -70,13 +81,12 @@ impl<'a> OsmFile<'a> {
                 (_, Raw::Packed(bytes)) => Arc::new(pbf::decode(&self.path, &bytes)?),
                 (_, Raw::Decoded(block)) => Arc::new(block),
             };
-            let picked: Vec<T> =
-                block.objects[kind as usize].iter().filter_map(|object| pick(&block, object)).collect();
+            let picked = pick(&block, &block.objects[kind as usize]);
             Ok((block, picked))
         };
         let (mut all, mut seen, mut bytes) = (Vec::new(), Vec::new(), 0);
-        let merge = |(block, picked): (Arc<Block>, Vec<T>)| {
-            all.extend(picked);
+        let merge = |(block, picked): (Arc<Block>, T)| {
+            all.push(picked);
             if first {
                 bytes += block.bytes();
                 self.counts.iter_mut().zip(&block.objects).for_each(|(count, objects)| *count += objects.len());
@@ -92,4 +102,11 @@ impl<'a> OsmFile<'a> {
         self.seen.extend(seen);
         Ok(all)
     }
+}
+
+/// The items of all `parts`. A list that grew as they came would be copied several times.
+pub(super) fn joined<T>(parts: Vec<Vec<T>>) -> Vec<T> {
+    let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
+    parts.into_iter().for_each(|part| all.extend(part));
+    all
 }
