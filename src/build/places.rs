@@ -14,6 +14,7 @@ use crate::ingest::ledger::{Ledger, Reason, Tally};
 use crate::ingest::places::Place;
 use crate::ingest::table::{ReadOptions, Table};
 use crate::ingest::{checkins, container, osm, places};
+use crate::support::parallel::joined;
 
 pub(super) fn load(
     path: &Path,
@@ -26,7 +27,7 @@ pub(super) fn load(
     }
     if osm::recognises(&container::open(path, options.member.as_deref())?) {
         let extract = osm::read(path, options, None, bbox, ledger)?;
-        return Ok((extract.places.into_iter().flatten().collect(), extract.tally));
+        return Ok((joined(extract.places), extract.tally));
     }
     let table = Table::open(path, options)?;
     if checkins::recognises(&table) {

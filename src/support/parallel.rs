@@ -33,3 +33,10 @@ pub(crate) fn map_in_order<I: Send, O: Send, E: Send>(
     }
     Ok(())
 }
+
+/// The items of all `parts`. A list that grew as they came would be copied several times.
+pub(crate) fn joined<T>(parts: Vec<Vec<T>>) -> Vec<T> {
+    let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
+    parts.into_iter().for_each(|part| all.extend(part));
+    all
+}

@@ -37,31 +37,26 @@ pub(super) fn from_ways(extract: &Extract, ledger: &mut Ledger) -> RoadGraph {
         extract.nodes.iter().zip(uses).map(|(point, uses)| (uses > 1).then(|| add_node(point))).collect();
 
     let at = |point: &u32| extract.nodes[*point as usize].1;
-    let pieces: Vec<&[u32]> = stretches.iter().flat_map(|stretch| between_nodes(stretch, &nodes)).collect();
-    let mut street = |piece: &[u32]| {
-        let (start, node) = (graph.bends.len(), |index: usize| nodes[piece[index] as usize].unwrap_or_default());
+    let pieces: Vec<_> = stretches.iter().flat_map(|stretch| between_nodes(stretch, &nodes)).collect();
+    let street = |&(source, piece, target): &Piece| {
+        let start = graph.bends.len();
         graph.bends.extend(piece[1..piece.len() - 1].iter().map(at));
-        Street {
-            edge: Edge { source: node(0), target: node(piece.len() - 1), cost: 0 },
-            bends: start..graph.bends.len(),
-        }
+        Street { edge: Edge { source, target, cost: 0 }, bends: start..graph.bends.len() }
     };
-    graph.streets = pieces.iter().map(|piece| street(piece)).collect();
-    graph.streets.par_iter_mut().zip(pieces).for_each(|(street, piece)| {
+    graph.streets = pieces.iter().map(street).collect();
+    graph.streets.par_iter_mut().zip(pieces).for_each(|(street, (_, piece, _))| {
         let metres = piece.array_windows().map(|[a, b]| at(a).metres_to(at(b))).sum();
         street.edge.cost = Millimetres::from_metres(metres).0;
     });
     graph
 }
 
-/// The pieces of a stretch from each of its nodes to the next. It starts and ends at a node.
-fn between_nodes<'a>(mut stretch: &'a [u32], nodes: &[Option<NodeId>]) -> impl Iterator<Item = &'a [u32]> {
-    std::iter::from_fn(move || {
-        let next = 1 + stretch[1..].iter().position(|&point| nodes[point as usize].is_some())?;
-        let piece = &stretch[..=next];
-        stretch = &stretch[next..];
-        Some(piece)
-    })
+/// A node, the points from it to the next node, and that node.
+type Piece<'a> = (NodeId, &'a [u32], NodeId);
+
+fn between_nodes<'a>(stretch: &'a [u32], nodes: &[Option<NodeId>]) -> impl Iterator<Item = Piece<'a>> {
+    let cuts = stretch.iter().enumerate().filter_map(|(i, &point)| Some((i, nodes[point as usize]?)));
+    cuts.clone().zip(cuts.skip(1)).map(|((from, source), (to, target))| (source, &stretch[from..=to], target))
 }
 
 pub(super) fn from_dimacs(network: Dimacs, bbox: Option<BoundingBox>, ledger: &mut Ledger) -> RoadGraph {

@@ -5,6 +5,8 @@
 
 use rayon::prelude::*;
 
+use crate::support::counting_sort::counting_sort;
+
 /// How many ids share a bucket, if they are spread evenly.
 const BUCKET: usize = 4;
 
@@ -21,11 +23,8 @@ impl IdSet {
         ids.dedup();
         let span = ids.last().map_or(0, |last| last.abs_diff(ids[0]));
         let shift = (span / (ids.len() / BUCKET + 1) as u64).max(1).ilog2();
-        let mut first = Vec::with_capacity((span >> shift) as usize + 2);
-        for (position, id) in ids.iter().enumerate() {
-            first.resize((id.abs_diff(ids[0]) >> shift) as usize + 1, position);
-        }
-        first.push(ids.len());
+        let buckets = ids.iter().map(|id| ((id.abs_diff(ids[0]) >> shift) as usize, ()));
+        let (_, first) = counting_sort(buckets, (span >> shift) as usize + 1);
         IdSet { ids, first, shift }
     }
 

@@ -9,13 +9,12 @@ mod xml;
 
 use std::path::Path;
 
-use foldhash::HashSet;
 use geo::{Centroid, LineString, MultiLineString, Polygon};
 use rayon::prelude::*;
 
 use block::Kind;
 use ids::IdSet;
-use passes::{OsmFile, joined};
+use passes::OsmFile;
 pub(crate) use tags::Network;
 
 use super::container::Content;
@@ -24,6 +23,7 @@ use super::places::Place;
 use super::table::ReadOptions;
 use crate::Result;
 use crate::graph::{BoundingBox, LonLat};
+use crate::support::parallel::joined;
 
 pub(crate) const CREDIT: &str = "© OpenStreetMap contributors";
 
@@ -60,9 +60,7 @@ struct Way {
 
 /// Sorts by id, keeping the first of any object that a merged file holds twice.
 fn in_order<T: Send>(mut objects: Vec<T>, id: impl Fn(&T) -> i64 + Sync) -> Vec<T> {
-    if !objects.is_sorted_by_key(&id) {
-        objects.par_sort_by_key(&id);
-    }
+    objects.par_sort_by_key(&id);
     objects.dedup_by_key(|object| id(object));
     objects
 }
@@ -93,7 +91,7 @@ pub(crate) fn read(
             tags::place(block, relation, "relation").filter(|_| block.tag(relation, "type") == Some("multipolygon"))?;
         Some((relation.id, place, block.members(relation).to_vec()))
     })?;
-    let rings: HashSet<i64> = areas.iter().flat_map(|area| area.2.iter().copied()).collect();
+    let rings = IdSet::new(areas.iter().flat_map(|area| &area.2).copied().collect());
     let in_box = match bbox {
         Some(_) => Some(IdSet::new(file.pass(Kind::Node, |_, node| inside(node.at).then_some(node.id))?)),
         None => None,
@@ -105,7 +103,7 @@ pub(crate) fn read(
         }
         let (is_road, place) =
             (network.is_some_and(|n| n.admits(block, way)), tags::place(block, way, "way").map(Box::new));
-        (is_road || place.is_some() || rings.contains(&way.id)).then(|| Way {
+        (is_road || place.is_some() || rings.contains(way.id)).then(|| Way {
             id: way.id,
             nodes: nodes.to_vec(),
             is_road,

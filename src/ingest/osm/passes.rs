@@ -10,7 +10,7 @@ use super::block::{Block, Kind, Object};
 use super::{pbf, xml};
 use crate::ingest::container::{self, Content};
 use crate::ingest::table::{ReadOptions, as_utf8};
-use crate::support::parallel::map_in_order;
+use crate::support::parallel::{joined, map_in_order};
 use crate::{Error, Result};
 
 /// How much decoded data is kept between passes.
@@ -102,11 +102,4 @@ impl<'a> OsmFile<'a> {
         self.seen.extend(seen);
         Ok(all)
     }
-}
-
-/// The items of all `parts`. A list that grew as they came would be copied several times.
-pub(super) fn joined<T>(parts: Vec<Vec<T>>) -> Vec<T> {
-    let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
-    parts.into_iter().for_each(|part| all.extend(part));
-    all
 }
